@@ -32,6 +32,7 @@ lint: install $(VENV)/.extra-lint $(VENV)/.extra-dask
 	ruff check .
 	ruff format --check .
 	mypy
+	PYTHONPATH=python lint-imports --no-cache --no-logo
 	clang-format --dry-run --Werror $(CXX_FILES)
 	git ls-files 'cpp/src/*.cpp' 'cpp/bindings/*.cpp' 'cpp/tests/*.cpp' \
 		| xargs -P "$$(nproc)" -n 1 clang-tidy --quiet -p $(BUILD)

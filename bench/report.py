@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from synchra import _output
+from synchra import _results
 from synchra.plot import COLORS
 
 PACKAGES = (
@@ -87,7 +87,7 @@ def threads_table(rows):
 
 
 def machine(run):
-    info, versions = _output.build_info(), []
+    info, versions = _results.build_info(), []
     for name in PACKAGES.split():
         try:
             versions.append(f"{name} {metadata.version(name)}")

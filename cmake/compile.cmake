@@ -1,4 +1,4 @@
-# Compiler flags, and one build of cpp/src/kernels for each vector level.
+# Compiler flags, and one build of every family's kernels for each vector level.
 
 if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang|IntelLLVM")
   message(FATAL_ERROR "Synchra needs GCC or Clang for vector types. On Windows pass -T ClangCL.")
@@ -46,11 +46,11 @@ function(synchra_add_kernels target)
   set(flags_avx512 ${flags_avx2} -mavx512f -mavx512bw -mavx512dq -mavx512vl
                    -mprefer-vector-width=512)
 
-  file(GLOB kernels CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cpp/src/kernels/*.cpp)
   foreach(level IN LISTS levels)
     set(objects ${target}_${level})
     string(TOUPPER ${level} upper)
-    add_library(${objects} OBJECT ${kernels})
+    add_library(${objects} OBJECT ${ARGN})
+    target_include_directories(${objects} PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
     synchra_compile_options(${objects})
     synchra_flags(${objects} ${flags_${level}})
     target_compile_definitions(${objects} PRIVATE SYNCHRA_LEVEL=${level} SYNCHRA_LEVEL_${upper})

@@ -17,10 +17,10 @@ from harness import instrument
 
 from synchra._errors import ReadError, collect_warnings
 from synchra.io import read
-from synchra.io._edf import read_edf_annotations
+from synchra.io._formats.edf.reader import read_edf_annotations
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-from formats_support import signal, stamps, write_edf
+from support.formats import signal, stamps, write_edf
 
 FIELDS = [
     b"0",

@@ -5,7 +5,7 @@ import numpy as np
 from harness import fuzz_files, instrument
 
 from synchra.io import read
-from synchra.io._wfdb_samples import import_wfdb
+from synchra.io._formats.wfdb.samples import import_wfdb
 
 SEEDS = [
     "a 2 3.6e2/1(0) 50 13:5:0 25/4/1989\ns.dat 16+2 2(10)/uV 16 0 0 0 0 C3\ns.dat 16+2\n",

@@ -4,8 +4,8 @@ import struct
 
 from harness import fuzz_files, instrument
 
-from synchra.io._annotations import read_annotations
-from synchra.io._chbmit import read_chbmit_summary
+from synchra.io._annotations.chbmit import read_chbmit_summary
+from synchra.io._annotations.spans import read_annotations
 from synchra.io._icare import read_icare_patient, read_icare_record
 
 

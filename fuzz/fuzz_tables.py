@@ -3,8 +3,8 @@
 import numpy as np
 from harness import fuzz_files, instrument
 
-from synchra.io._tables import read_table
-from synchra.io._text_recording import looks_like_recording, read_text_recording
+from synchra.io._formats.delimited.reader import looks_like_recording, read_text_recording
+from synchra.io._text.tables import read_table
 from synchra.simulate import load_connectome
 
 

@@ -9,7 +9,7 @@ set -eu
 count=0
 status=0
 for level in avx2 avx512 neon; do
-    for object in "$1/CMakeFiles/synchra_$level.dir"/cpp/src/kernels/*.o; do
+    for object in "$1/CMakeFiles/synchra_$level.dir"/cpp/src/*/kernels/*.o; do
         [ -f "$object" ] || continue
         count=$((count + 1))
         symbols=$(nm --defined-only --demangle "$object")

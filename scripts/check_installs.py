@@ -21,7 +21,12 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 MEASURES = "pc_entropy,sample_entropy,lempel_ziv,imcoh"
-SHIPPED = ["synchra/py.typed", "synchra/_core.pyi", "synchra/plot/templates/report.html"]
+SHIPPED = [
+    "synchra/py.typed",
+    "synchra/_core.pyi",
+    "synchra/__init__.pyi",
+    "synchra/_report/templates/report.html",
+]
 HIDE_SYSTEM = "-Ccmake.define.CMAKE_IGNORE_PATH=/usr/include;/usr/share/eigen3/cmake"
 LOADED_FILES = "import synchra; print(open('/proc/self/maps').read())"
 

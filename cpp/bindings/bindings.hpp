@@ -7,7 +7,10 @@
 #include <pybind11/stl.h>
 
 #include <memory>
+#include <utility>
+#include <vector>
 
+#include "synchra/fourier.hpp"
 #include "synchra/runtime.hpp"
 #include "synchra/types.hpp"
 
@@ -70,6 +73,24 @@ BatchOf<T> as_batch(const py::array_t<T, Flags>& a) {
         throw py::value_error("expected a 3-D array that is contiguous along its last axis");
     }
     return {a.data(), a.shape(0), a.shape(1), a.shape(2), a.strides(0) / size, a.strides(1) / size};
+}
+
+using RealArray = py::array_t<double, 0>;
+using ComplexArray = py::array_t<Complex, 0>;
+using Ranges = std::vector<std::pair<Index, Index>>;
+
+inline std::vector<Bins> as_bins(const Ranges& ranges) {
+    std::vector<Bins> bins;
+    for (const auto& [first, stop] : ranges) bins.push_back({first, stop});
+    return bins;
+}
+
+/// Calls `measure(batch, execution)` without the GIL.
+template <class Array, class Measure>
+auto run(const Array& data, int n_jobs, const Measure& measure) {
+    const auto batch = as_batch(data);
+    const py::gil_scoped_release released;
+    return measure(batch, interruptible(n_jobs));
 }
 
 }  // namespace synchra::bindings

@@ -1,26 +1,56 @@
-"""Import a package's public names on first use, to keep start-up short."""
+"""Import a package's names on first use, to keep start-up short.
 
-from collections.abc import Callable, Mapping, Sequence
+A name is written once, in the package's ``__init__.pyi``, which type checkers read too. The names
+below the line that begins ``# Internal`` serve Synchra's other packages, and are not public.
+"""
+
+import os
+import re
+from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 from typing import Any
 
+_IMPORT = re.compile(r"^from (\.[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
-def attach(
-    namespace: dict[str, Any], exports: Mapping[str, Sequence[str]]
-) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """Return a package's ``__getattr__`` and ``__dir__``.
 
-    ``exports`` maps a submodule to the names taken from it; the key ``""`` lists submodules
-    that are public themselves.
-    """
-    package = namespace["__name__"]
-    home = {name: module for module, names in exports.items() for name in names}
+def attach(namespace: dict[str, Any]) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
+    """Return a package's ``__getattr__`` and ``__dir__``."""
+    package, folder = namespace["__name__"], namespace["__path__"][0]
 
     def get(name: str) -> Any:
-        if name not in home:
+        if name == "__all__":
+            return sorted(exports(folder)[0])
+        module = None if name.startswith("_") else exports(folder)[1].get(name)
+        if module is None:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        module = import_module(f"{package}.{home[name] or name}")
-        namespace[name] = getattr(module, name) if home[name] else module
+        if module == ".":
+            return import_module(f".{name}", package)
+        namespace[name] = getattr(import_module(module, package), name)
         return namespace[name]
 
-    return get, lambda: sorted({*namespace, *home})
+    def names() -> list[str]:
+        public, everything = exports(folder)
+        return sorted({*(namespace.keys() - everything.keys()), *public})
+
+    return get, names
+
+
+@cache
+def exports(folder: str) -> tuple[dict[str, str], dict[str, str]]:
+    """Return the public names of a package's stub, and all its names, each with its module."""
+    with open(os.path.join(folder, "__init__.pyi"), encoding="utf-8") as file:  # noqa: PTH118, PTH123
+        above, _, below = file.read().partition("\n# Internal")
+    public = _imports(above, folder)
+    return public, public | _imports(below, folder)
+
+
+def _imports(stub: str, folder: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for module, names in _IMPORT.findall(stub):
+        if names == "*":
+            inner = exports(f"{folder}{os.sep}{module[1:]}")[0]
+            found |= {name: module + home for name, home in inner.items()}
+        else:
+            found |= dict.fromkeys(re.findall(r"\bas (\w+)", names), module)
+    return found

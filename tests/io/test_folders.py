@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from formats_support import stamps, write_edf
+from support.formats import stamps, write_edf
 from synchra import ReadError, SynchraWarning, read
 from synchra.io import find_recordings
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from phase_support import noise
+from support.phase import noise
 from synchra import pairs_to_matrix, phase_lag, tass_index
 from synchra.measures._bands import BANDS, check_bands
 

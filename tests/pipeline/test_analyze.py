@@ -8,7 +8,7 @@ from pandas.testing import assert_frame_equal
 from scipy import signal
 
 import synchra
-from pipeline_support import NAMES, as_raw, plain_bandpass, plain_pc_entropy, simulated_data
+from support.pipeline import NAMES, as_raw, plain_bandpass, plain_pc_entropy, simulated_data
 from synchra import OutputTooLargeError, SynchraWarning, analyze
 from synchra.io import Hypnogram, Recording, Segment
 from synchra.measures._catalog import MEASURES

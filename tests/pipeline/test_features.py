@@ -10,7 +10,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import synchra
-from pipeline_support import NAMES, plain_bandpass, plain_pc_entropy
+from support.pipeline import NAMES, plain_bandpass, plain_pc_entropy
 from synchra.pipeline import EpochFeatures
 
 Y = np.arange(24) % 2

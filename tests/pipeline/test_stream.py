@@ -4,11 +4,10 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from numpy.testing import assert_allclose
 
-from pipeline_support import NAMES, as_raw, simulated_data
+from support.pipeline import NAMES, as_raw, simulated_data
 from synchra import SynchraWarning, analyze
 from synchra.pipeline import Stream
 

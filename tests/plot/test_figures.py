@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats as sp
 
-from stats_support import grid, results_table
+from support.stats import grid, results_table
 from synchra import SynchraWarning, plot, stats
 from synchra.io import Hypnogram
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import synchra
 from synchra import SynchraWarning, kuramoto
-from synchra.io._write import write_edf
+from synchra.io._formats.edf.write import write_edf
 from synchra.simulate import LeadField, lead_field, scalp_eeg, synthetic_connectome, write_eeg
 
 BRAIN = synthetic_connectome()

@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
-from simulate_support import random_network
+from support.simulate import random_network
 from synchra import OutputTooLargeError, kuramoto
 
 

@@ -2,12 +2,11 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy import stats
 from scipy.optimize import brentq
 
-from simulate_support import method_of_steps, plain_euler, random_network, tvb_simulator
+from support.simulate import method_of_steps, plain_euler, random_network, tvb_simulator
 from synchra import kuramoto
 from synchra.simulate import load_connectome
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats as sp
 
-from stats_support import grid, groups_table, results_table
+from support.stats import grid, groups_table, results_table
 from synchra import SynchraWarning
 from synchra.stats import compare, join_groups
 

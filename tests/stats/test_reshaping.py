@@ -1,10 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
-from stats_support import grid, results_table
+from support.stats import grid, results_table
 from synchra import SynchraWarning
 from synchra.stats import feature_matrix, moving_average, pair_matrix
 

@@ -8,7 +8,7 @@ import pytest
 from scipy import signal
 from scipy.stats import false_discovery_control, wilcoxon
 
-from studies_support import (
+from support.studies import (
     all_marked,
     drop_channel,
     flatten,
@@ -17,7 +17,7 @@ from studies_support import (
     warned,
 )
 from synchra import studies
-from synchra.simulate._cohort_eegmat import write_eegmat
+from synchra.studies._arithmetic.cohort import write_eegmat
 
 SMALL = {"bands": ["alpha"], "duration": 10, "window": 5}
 # From a plain SciPy script on the 36 subjects: (group, region, band) to rest, task and q.

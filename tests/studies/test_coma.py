@@ -7,10 +7,10 @@ import pytest
 from scipy.io import loadmat
 from scipy.stats import chi2_contingency, ks_2samp
 
-from studies_support import all_marked, plain_pc_entropy, replace_text, warned
+from support.studies import all_marked, plain_pc_entropy, replace_text, warned
 from synchra import studies
-from synchra.io._layout_icare import find_stays
-from synchra.simulate._cohort_icare import write_icare
+from synchra.studies._coma.cohort import write_icare
+from synchra.studies._coma.layout import find_stays
 
 HOUR = 3600
 WIDE = {"low": (0, 0.9), "high": (0.1, 1)}

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from scipy.stats import false_discovery_control, mannwhitneyu, spearmanr
 
-from studies_support import (
+from support.studies import (
     all_marked,
     drop_channel,
     edit_edf,
@@ -16,7 +16,7 @@ from studies_support import (
     warned,
 )
 from synchra import studies
-from synchra.simulate._cohort_cap import write_cap
+from synchra.studies._sleep.cohort import write_cap
 
 CODES = {"W": 1, "REM": 0.5, "N1": -1, "N2": -2, "N3": -3, "N4": -4}
 NAMES = {"controls": ["n3", "n11", "n5"], "patients": [f"nfle{n}" for n in (1, 2, 3, 12, 13, 14)]}

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
-from .. import _output, io, stats
+from .. import _results, io, stats
 from .._errors import collect_warnings, warn
 from ._shared import overwrite_option, split_list
 
@@ -111,9 +111,9 @@ def command(
     finally:
         for message in messages:
             warn(message)
-    inputs = [_output.describe_file(path) for path in (source, groups) if path]
+    inputs = [_results.describe_file(path) for path in (source, groups) if path]
     parameters = vars(options) | used
-    _output.write_record(out, "compare", parameters=parameters, inputs=inputs, warnings=messages)
+    _results.write_record(out, "compare", parameters=parameters, inputs=inputs, warnings=messages)
     _print_tests(tests)
     click.echo(f"Wrote {out}")
 
@@ -133,20 +133,20 @@ def _results_file(results: Path) -> Path:
 def _check_out(out: Path, overwrite: bool) -> None:
     """Refuse also with ``overwrite`` to replace the run record of another command."""
     try:
-        owner = json.loads((out / _output.RECORD_NAME).read_bytes())["command"]
+        owner = json.loads((out / _results.RECORD_NAME).read_bytes())["command"]
     except (OSError, ValueError, KeyError, TypeError):
         owner = "compare"
     if owner != "compare":
         raise FileExistsError(f"{out} holds the results of `synchra {owner}`; choose another --out")
-    _output.check_folder(out, _FILES, overwrite=overwrite)
+    _results.check_folder(out, _FILES, overwrite=overwrite)
 
 
 def _run(
     source: Path, groups: Path | None, options: _Options, out: Path
 ) -> "tuple[pd.DataFrame, dict[str, Any]]":
     """Write the tables and figures; return the tests, and the choices made for the user."""
-    from ..plot._comparison import comparison_figures
-    from ..stats._tables import subject_column, usable_rows
+    from .._report import comparison_figures
+    from .._results import subject_column, usable_rows
 
     table, by = _read(source, groups, options)
     table, levels = _with_levels(table, by, options.levels)
@@ -166,19 +166,19 @@ def _run(
     points = means if options.unit == "subject" else rows
     figures = comparison_figures(points, tests, by, split, levels)
     out.mkdir(parents=True, exist_ok=True)
-    for name in (_output.RECORD_NAME, *_FILES):
+    for name in (_results.RECORD_NAME, *_FILES):
         (out / name).unlink(missing_ok=True)
-    _output.write_table(tests, out / "tests.csv")
-    _output.write_table(means, out / "subject_means.csv")
+    _results.write_table(tests, out / "tests.csv")
+    _results.write_table(means, out / "subject_means.csv")
     for name, figure in figures.items():
-        with _output.atomic(out / f"{name}.png") as partial:
+        with _results.atomic(out / f"{name}.png") as partial:
             figure.savefig(partial, dpi=150)
     return tests, {"by": by, "levels": levels, "subject": subject}
 
 
 def _read(source: Path, groups: Path | None, options: _Options) -> "tuple[pd.DataFrame, str]":
     """Return the joined and filtered table, and the column to compare."""
-    from ..stats._tables import listing, require
+    from .._results import list_cells, require
 
     table = io.read_table(source)
     require(table, "value", name=str(source))
@@ -194,7 +194,7 @@ def _read(source: Path, groups: Path | None, options: _Options) -> "tuple[pd.Dat
         require(table, column.strip())
         table = table[table[column.strip()].isin(_cells(table, column.strip(), split_list(cells)))]
     if options.by is None and len(candidates) != 1:
-        hint = f"one of {listing(candidates, 30)}" if candidates else "from GROUPS or --pattern"
+        hint = f"one of {list_cells(candidates, 30)}" if candidates else "from GROUPS or --pattern"
         raise click.UsageError(f"name the column to compare with --by: {hint}")
     by = options.by or str(candidates[0])
     require(table, by)
@@ -203,11 +203,13 @@ def _read(source: Path, groups: Path | None, options: _Options) -> "tuple[pd.Dat
 
 def _cells(table: "pd.DataFrame", column: str, texts: Iterable[str]) -> list[Any]:
     """Return the values of a column that were typed as ``texts``."""
-    from ..stats._tables import as_text, listing
+    from .._results import as_text, list_cells
 
     held = {as_text(cell): cell for cell in table[column].dropna().drop_duplicates()}
     if unknown := [text for text in texts if text not in held]:
-        raise ValueError(f"column {column!r} has no {listing(unknown)}; it has {listing(held, 20)}")
+        raise ValueError(
+            f"column {column!r} has no {list_cells(unknown)}; it has {list_cells(held, 20)}"
+        )
     return [held[text] for text in texts]
 
 
@@ -215,7 +217,7 @@ def _with_levels(
     table: "pd.DataFrame", by: str, text: str | None
 ) -> "tuple[pd.DataFrame, list[Any]]":
     """Keep the rows of the chosen levels, under their new names. Levels of one name are merged."""
-    from ..stats._tables import levels_of
+    from .._results import levels_of
 
     if text is None:
         levels = names = levels_of(table[by])
@@ -233,7 +235,7 @@ def _test_text(test: str) -> str:
 
 
 def _print_tests(tests: "pd.DataFrame") -> None:
-    from ..stats._tables import as_text, varying
+    from .._results import as_text, varying
 
     keys = varying(tests, tests.columns[: list(tests.columns).index("a")])
     best = tests.sort_values("p", kind="stable")[:_MOST_PRINTED]

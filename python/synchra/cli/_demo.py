@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 import numpy as np
 
-from .. import _output, analyze, plot, simulate
+from .. import _results, analyze, plot, simulate
 from .._types import FloatArray
 from ._shared import overwrite_option, progress_bar
 from ._simulate import Scenario
@@ -31,22 +31,22 @@ _NAMES = {
 def command(out: Path, overwrite: bool) -> None:
     """Simulate a brain that synchronises, analyse its EEG, and draw both."""
     names = [_EEG, _TABLE, _PICTURE]
-    folder = _output.check_folder(out, names, overwrite=overwrite)
+    folder = _results.check_folder(out, names, overwrite=overwrite)
     scenario = Scenario()
     with progress_bar("simulating") as progress:
         raw = scenario.eeg(progress)
-    (folder / _output.RECORD_NAME).unlink(missing_ok=True)
+    (folder / _results.RECORD_NAME).unlink(missing_ok=True)
     simulate.write_eeg(raw, folder / _EEG, overwrite=overwrite)
     click.echo(f"Simulated {raw.duration:g} s of EEG that passes from disorder to synchrony.")
 
     table = analyze(folder / _EEG, measures=list(_NAMES), window=_WINDOW, step=_STEP)
     order = raw.get_data("order")[0]
     correlations = _correlations(table, raw.times, order)
-    _output.write_table(table, folder / _TABLE)
-    with _output.atomic(folder / _PICTURE) as partial:
+    _results.write_table(table, folder / _TABLE)
+    with _results.atomic(folder / _PICTURE) as partial:
         _figure(table, raw.times, order, correlations).savefig(partial, dpi=130)
     parameters = {**asdict(scenario), "window": _WINDOW, "step": _STEP}
-    _output.write_record(
+    _results.write_record(
         folder, "demo", simulated=True, parameters=parameters, spearman=correlations, outputs=names
     )
     for measure, value in correlations.items():

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._output import build_info, to_json
-from ..io._contents import counted, printable
+from .._messages import counted, printable
+from .._results import build_info, to_json
 from ._shared import split_list
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import _checks, simulate
 from .._types import Progress
-from ..simulate._export import check_eeg_path
+from ..simulate import check_eeg_path
 from ._shared import progress_bar, split_list
 
 if TYPE_CHECKING:

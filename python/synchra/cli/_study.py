@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from .. import _output, studies
+from .. import _results, studies
 from ._shared import jobs_option, overwrite_option, parse_settings, progress_bar
 
 _NAMES = [name.replace("_", "-") for name in studies._STUDIES]
@@ -46,7 +46,7 @@ def command(
     accepted = inspect.signature(function).parameters
     given = {"data": data, "simulated": simulated or None, "quick": quick or None, "rng": seed}
     arguments = _arguments(name, accepted, given, parse_settings(settings))
-    folder = _output.check_folder(out or f"{name}_synchra", overwrite=overwrite)
+    folder = _results.check_folder(out or f"{name}_synchra", overwrite=overwrite)
     with progress_bar(name) as progress:
         running = {"n_jobs": jobs, "progress": progress}
         result = function(**arguments, **{k: v for k, v in running.items() if k in accepted})
@@ -54,7 +54,7 @@ def command(
     for line in [*(["Simulated data."] if result.simulated else []), *result.summary]:
         click.echo(line)
     if result.left_out:
-        click.echo(f"Left out: {len(result.left_out)} (named in {_output.RECORD_NAME})")
+        click.echo(f"Left out: {len(result.left_out)} (named in {_results.RECORD_NAME})")
     click.echo(f"Wrote {len(result.figures)} figures and {len(result.tables)} tables to {folder}")
 
 

@@ -76,20 +76,3 @@ def unique(names: Iterable[str]) -> list[str]:
             candidate = f"{name}#{counts[name] + 1}"
         taken[candidate] = None
     return list(taken)
-
-
-def counted(n: int, noun: str) -> str:
-    """Return ``1 channel`` or ``2 channels``."""
-    return f"{n:,} {noun}{'s' * (n != 1)}"
-
-
-def listing(names: Iterable[str], most: int = 8) -> str:
-    """Join names for a message, cutting a long list short."""
-    names = list(names)
-    rest = f" and {len(names) - most} more" if len(names) > most else ""
-    return printable(", ".join(names[:most])) + rest
-
-
-def printable(text: str) -> str:
-    """Blank out control characters, which a terminal would obey."""
-    return "".join(c if c.isprintable() else " " for c in text)

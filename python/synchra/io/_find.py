@@ -6,11 +6,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from .._errors import ReadError, collect_warnings, warn
-from .._output import RECORD_NAME
+from .._messages import listing
+from .._results import RECORD_NAME
 from .._types import StrPath
-from ._bids import DESCRIPTION, RECORDING_NAME
-from ._edf_header import read_header
-from ._formats import (
+from ._formats.bids import DESCRIPTION, RECORDING_NAME
+from ._formats.choose import (
     EDF_SUFFIXES,
     FOLDER_SUFFIXES,
     HEADER_SUFFIXES,
@@ -19,7 +19,8 @@ from ._formats import (
     main_file,
     suffix_of,
 )
-from ._wfdb_header import read_wfdb_header
+from ._formats.edf.header import read_header
+from ._formats.wfdb.header import read_wfdb_header
 
 _NOT_RECORDINGS = re.compile(
     # MNE's other products, later parts of a split file, and the tables of BIDS
@@ -110,6 +111,17 @@ def _is_recording(path: Path) -> bool:
             return True
     if suffix in (*HEADER_SUFFIXES, *MNE_FORMATS, ".npy"):
         return True
-    from ._text_recording import TEXT_SUFFIXES, looks_like_recording
+    from ._formats.delimited.reader import TEXT_SUFFIXES, looks_like_recording
 
     return suffix in TEXT_SUFFIXES and path.is_file() and looks_like_recording(path)
+
+
+def only_recording(path: Path) -> Path:
+    """Return the one recording in a folder; for anything else, the path itself."""
+    if not path.is_dir() or suffix_of(path) in FOLDER_SUFFIXES:
+        return path
+    found = find_recordings(path)
+    if len(found) != 1:
+        names = f" ({listing((x.name for x in found), 3)})" if found else ""
+        raise ReadError(f"{path} is a folder of {len(found)} recordings{names}; name one file")
+    return found[0]

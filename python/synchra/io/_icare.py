@@ -8,8 +8,8 @@ from typing import TypeVar
 
 from .._errors import ReadError
 from .._types import StrPath
-from ._dialect import MISSING
-from ._text import clock_seconds, fields, parse_number, quote, read_lines
+from ._text.decode import clock_seconds, fields, parse_number, quote, read_lines
+from ._text.dialect import MISSING
 
 __all__ = ["IcarePatient", "IcareRecord", "read_icare_patient", "read_icare_record"]
 

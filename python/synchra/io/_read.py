@@ -12,13 +12,14 @@ import numpy as np
 from .. import _checks
 from .._errors import ReadError, collect_warnings, warn
 from .._types import FloatArray, StrPath
+from ._channels.montage import check_names
+from ._channels.select import Pick, Selector
+from ._channels.units import scales
 from ._contents import MAX_CHANNELS, Contents, from_recording, unique
-from ._formats import as_path, open_file
-from ._mne import from_epochs, from_raw
-from ._montage import check_names
+from ._find import only_recording
+from ._formats.choose import as_path, open_file
+from ._formats.mne_objects import from_epochs, from_raw
 from ._recording import Recording
-from ._select import Pick, Selector
-from ._units import scales
 
 if TYPE_CHECKING:
     from mne import BaseEpochs
@@ -93,7 +94,7 @@ def _open(source: object, sfreq: float | None) -> Contents:
     if isinstance(source, Recording):
         return from_recording(source)
     if isinstance(source, str | PathLike):
-        return open_file(as_path(source), sfreq)
+        return open_file(only_recording(as_path(source)), sfreq)
     if mne := sys.modules.get("mne"):
         if isinstance(source, mne.io.BaseRaw):
             return from_raw(source)

@@ -71,3 +71,12 @@ def band_bins(
             )
         bins.append((first, stop))
     return bins
+
+
+def windows_or_whole(
+    n_times: int, n_window: object, n_step: object, least: int
+) -> tuple[int, int, int]:
+    """Return (n_window, n_step, n_windows), with the whole signal for no ``n_window``."""
+    if n_window is None and n_step is not None:
+        raise ValueError(f"n_step needs n_window, got n_step={n_step!r} alone")
+    return _checks.windows(n_times, n_times if n_window is None else n_window, n_step, least)

@@ -111,3 +111,35 @@ class Measure:
             for name, parameter in inspect.signature(self.function).parameters.items()
             if parameter.kind is parameter.KEYWORD_ONLY and name not in {*_MANAGED, *self.hidden}
         }
+
+
+Compute = Callable[..., Values]
+
+
+def each_window(function: Callable[..., FloatArray]) -> Compute:
+    """Adapt a function that reduces a series to a value, or to one for each scale."""
+
+    def compute(block: Block, **parameters: Any) -> Values:
+        values = function(block.windows, n_jobs=block.n_jobs, **parameters)
+        return {block.outputs[0]: np.moveaxis(values, 1, -1)}
+
+    return compute
+
+
+def each_pair(function: Callable[..., FloatArray]) -> Compute:
+    """Adapt a function that takes ``pairs`` and slides its own windows."""
+
+    def compute(block: Block, **parameters: Any) -> Values:
+        values = function(block.data, pairs=block.rows, **block.sliding, **parameters)
+        return {block.outputs[0]: values}
+
+    return compute
+
+
+def each_region(function: Callable[[Block, Any], FloatArray]) -> Compute:
+    """Adapt a function of the block and of the channels of one region."""
+
+    def compute(block: Block) -> Values:
+        return {block.outputs[0]: np.stack([function(block, block.data[x]) for x in block.rows])}
+
+    return compute

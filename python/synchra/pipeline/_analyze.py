@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from .._errors import warn
-from .._output import to_json
+from .._results import to_json
 from .._types import Progress, Seed, StrPath
-from ._run import run
-from ._settings import BandsLike, RegionsLike, Settings
+from ._engine.run import run
+from ._engine.settings import BandsLike, RegionsLike, Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from mne.io import BaseRaw
 
     from ..io import Annotation, Hypnogram, Recording
-    from ._preprocess import Preprocessing
+    from ._preprocess.steps import Preprocessing
 
 
 def analyze(

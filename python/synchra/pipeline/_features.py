@@ -12,11 +12,10 @@ from sklearn.utils.validation import check_is_fitted
 from .. import _checks, io
 from .._errors import warn
 from .._types import FloatArray
-from ..io._montage import check_names
-from ..io._recording import Recording, Segment
-from ..measures._catalog import find_measure
-from ._run import run
-from ._settings import BandsLike, RegionsLike, Settings
+from ..io import Recording, Segment, check_names
+from ..measures import find_measure
+from ._engine.run import run
+from ._engine.settings import BandsLike, RegionsLike, Settings
 
 if TYPE_CHECKING:
     import pandas as pd

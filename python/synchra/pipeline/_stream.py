@@ -8,16 +8,16 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, _core, io
 from .._errors import collect_warnings, warn
+from .._results import as_frame
 from .._types import FloatArray
-from ..io._montage import check_names
-from ..io._recording import Recording, Segment
-from ._evaluate import Outcome, spoiled_windows
-from ._screen import FlatScreen, flat_length
-from ._settings import BandsLike, RegionsLike, Settings
-from ._table import as_frame, make_columns
-from ._tasks import Task, make_tasks
-from ._warnings import warn_of_lost_samples, warn_of_measures
-from ._windows import DEFAULT_WINDOW, Grid, to_samples
+from ..io import Recording, Segment, check_names
+from ._engine.evaluate import Outcome, spoiled_windows
+from ._engine.screen import FlatScreen, flat_length
+from ._engine.settings import BandsLike, RegionsLike, Settings
+from ._engine.table import make_columns
+from ._engine.tasks import Task, make_tasks
+from ._engine.warnings import warn_of_lost_samples, warn_of_measures
+from ._engine.windows import DEFAULT_WINDOW, Grid, to_samples
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._errors import warn
 from .._types import FloatArray
-from ..stats._matrices import align, is_constant, moments
+from ..stats import align, is_constant, moments
 from ._style import axes, finish, floats, legend_label, named, next_style, p_text
 
 Error: TypeAlias = Literal["sem", "sd", "ci"] | None

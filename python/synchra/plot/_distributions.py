@@ -10,20 +10,20 @@ from matplotlib.colors import to_rgba
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._types import FloatArray
-from ..stats._tables import (
+from .._results import (
     FEATURE_COLUMNS,
-    Columns,
+    ColumnNames,
     as_columns,
     as_text,
     feature_name,
     grouped,
     levels_of,
-    listing,
+    list_cells,
     require,
     usable_rows,
     varying,
 )
+from .._types import FloatArray
 from ._style import (
     COLORS,
     axes,
@@ -46,7 +46,7 @@ def box_plot(
     table: pd.DataFrame,
     by: str,
     *,
-    x: Columns | None = None,
+    x: ColumnNames | None = None,
     levels: Sequence[Any] | None = None,
     tests: pd.DataFrame | None = None,
     points: bool = True,
@@ -146,7 +146,8 @@ def _brackets(
     if tests.duplicated(["a", "b"]).any():
         raise ValueError(
             f"several tests belong to the same two boxes; they differ in "
-            f"{listing(varying(tests, keys)) or 'nothing'}: select the rows of one, or add it to x"
+            f"{list_cells(varying(tests, keys)) or 'nothing'}: "
+            "select the rows of one, or add it to x"
         )
     found = [
         (min(at[a], at[b]), max(at[a], at[b]), "*" * sum(q < limit for limit in _STARS))

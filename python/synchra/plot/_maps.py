@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._errors import warn
+from .._results import list_cells
 from .._types import FloatArray
-from ..stats._tables import listing
 from ._style import axes, capitalized, floats, name_ticks, plain
 
 Limits: TypeAlias = tuple[float, float] | None
@@ -141,7 +141,7 @@ def _placed(
     if xy.shape != (len(labels), 2):
         raise ValueError(f"positions must have shape ({len(labels)}, 2), got {xy.shape}")
     keep = ~np.isnan(heights + xy.sum(axis=1))
-    lost = listing(name for name, kept in zip(labels, keep, strict=True) if not kept)
+    lost = list_cells(name for name, kept in zip(labels, keep, strict=True) if not kept)
     if not keep.any():
         raise ValueError(f"no channel has both a known position and a finite value: {lost}")
     if not keep.all():
@@ -196,7 +196,7 @@ def connectivity_matrix(
     if isinstance(matrix, pd.DataFrame):
         ch_names = list(matrix.index if ch_names is None else ch_names)
         if unknown := [c for c in ch_names if c not in matrix.index or c not in matrix.columns]:
-            raise ValueError(f"matrix has no row and column for {listing(unknown)}")
+            raise ValueError(f"matrix has no row and column for {list_cells(unknown)}")
         matrix = matrix.loc[ch_names, ch_names]
     values = floats("matrix", matrix, [2])
     labels: Sequence[Any] = range(len(values)) if ch_names is None else list(ch_names)

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 
 from .. import _checks
 from .._errors import warn
+from .._results import as_text, feature_name, numbers, require, varying
 from .._types import FloatArray
-from ..stats._tables import as_text, feature_name, numbers, require, varying
 from ._style import (
     COLORS,
     GREY,

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._errors import warn
+from .._results import as_text
 from .._types import FloatArray
-from ..measures._catalog import LABELS
-from ..stats._tables import as_text
+from ..measures import LABELS
 
 #: Okabe and Ito's palette, which colour-blind readers can tell apart: blue, orange, green,
 #: vermilion, purple, sky blue, yellow, black.

@@ -8,10 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from .. import _checks
-from .._types import FloatArray
-from ..stats._tables import (
+from .._results import (
     GAP_STEPS,
-    Columns,
+    ColumnNames,
     as_columns,
     feature_name,
     grouped,
@@ -19,6 +18,7 @@ from ..stats._tables import (
     require,
     varying,
 )
+from .._types import FloatArray
 from ._style import GREY, HIGHER, TOP_COLUMNS, axes, finish, legend_label, next_style, value_label
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ _LINE_COLUMNS = ("recording", "measure", "band", "region", "scale", "frequency")
 def time_course(
     table: pd.DataFrame,
     *,
-    lines: Columns | None = None,
+    lines: ColumnNames | None = None,
     stages: "Hypnogram | None" = None,
     spans: Iterable[tuple[float, float]] = (),
     span_label: str | None = None,

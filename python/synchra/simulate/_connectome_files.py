@@ -15,7 +15,7 @@ import numpy as np
 from .. import _checks
 from .._errors import ReadError, warn
 from .._types import FloatArray, StrPath
-from ..io._matrix import Grid, parse_grid
+from ..io import Grid, parse_grid
 from ._connectome import Connectome, synthetic_connectome
 
 T = TypeVar("T")

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .. import _output
+from .. import _results
 from .._types import StrPath
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ def write_eeg(raw: "mne.io.BaseRaw", path: StrPath, *, overwrite: bool = False) 
     if path.suffix == ".fif":
         _write_fif(raw, path)
         return
-    from ..io._write import write_edf
+    from ..io import write_edf
 
     other = [kind == "misc" for kind in raw.get_channel_types()]
     labels = [f"MISC {name}" if m else name for name, m in zip(raw.ch_names, other, strict=True)]
@@ -43,7 +43,7 @@ def _write_fif(raw: "mne.io.BaseRaw", path: Path) -> None:
     # MNE would split a larger file into parts that refer to each other by their temporary names.
     if (size := 4 * len(raw.ch_names) * int(raw.n_times)) > 2e9:
         raise ValueError(f"a FIF file holds at most 2 GB, and this is {size / 1e9:.1f}; write EDF")
-    with _output.atomic(path) as partial:
+    with _results.atomic(path) as partial:
         raw.save(partial, verbose="error")
 
 
@@ -52,7 +52,7 @@ def check_eeg_path(path: StrPath, *, overwrite: bool) -> Path:
     path = Path(path)
     if path.suffix not in (".edf", ".EDF", ".fif"):
         raise ValueError(f"the file name must end in .edf or .fif, got {path}")
-    _output.check_folder(path.parent, overwrite=True)
+    _results.check_folder(path.parent, overwrite=True)
     if path.is_dir():
         raise IsADirectoryError(f"cannot write the file {path}: it is a folder")
     if path.exists() and not overwrite:

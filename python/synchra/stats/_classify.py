@@ -13,10 +13,10 @@ from sklearn.utils.parallel import Parallel, delayed
 
 from .. import _checks
 from .._errors import warn
+from .._results import levels_of, list_cells
 from .._types import BoolArray, FloatArray, IntArray, Seed
 from ._matrices import align, as_matrix, complete_rows, usable_columns
 from ._models import FoldModel, Recipe, fit_fold, make_recipe
-from ._tables import levels_of, listing
 
 
 class Cohort(NamedTuple):
@@ -137,16 +137,16 @@ def make_cohort(
     if (unknown := (labels.isna() | subjects.isna()).to_numpy()).any():
         warn(
             f"{unknown.sum()} of {len(unknown)} rows have no label or no subject and are left "
-            f"out: {listing(subjects[unknown])}"
+            f"out: {list_cells(subjects[unknown])}"
         )
     keep = complete_rows([x], subjects.to_numpy()) & ~unknown
     classes = levels_of(labels[keep])
     if len(classes) != 2:
-        raise ValueError(f"labels must hold two classes, got {len(classes)}: {listing(classes)}")
+        raise ValueError(f"labels must hold two classes, got {len(classes)}: {list_cells(classes)}")
     positive = classes[1] if positive is None else _checks.choice("positive", positive, classes)
     names = pd.Index(levels_of(subjects[keep]), name="subject")
     if len(names) < 2:
-        raise ValueError(f"subjects must hold at least two subjects, got only {listing(names)}")
+        raise ValueError(f"subjects must hold at least two subjects, got only {list_cells(names)}")
     columns = usable_columns(x, keep)
     y = (labels[keep] == positive).to_numpy(dtype=bool)
     fold = names.get_indexer(pd.Index(subjects[keep]))
@@ -238,7 +238,7 @@ def _folds(cohort: Cohort, scores: FloatArray) -> pd.DataFrame:
     if one_class.any() and not one_class.all():
         warn(
             f"{one_class.sum()} of {len(folds)} subjects have one class only and are left out of "
-            f"the mean AUC: {listing(folds['subject'][one_class])}"
+            f"the mean AUC: {list_cells(folds['subject'][one_class])}"
         )
     return folds
 
@@ -248,7 +248,7 @@ def _check_scored(cohort: Cohort, scores: FloatArray) -> BoolArray:
     if scored.all():
         return scored
     lost = cohort.subjects[np.unique(cohort.fold[~scored])]
-    cause = f"without subject {listing(lost)} the training rows hold one class, or do not vary"
+    cause = f"without subject {list_cells(lost)} the training rows hold one class, or do not vary"
     if len(np.unique(cohort.labels[scored])) < 2:
         raise ValueError(f"each class must occur in at least two subjects: {cause}")
     warn(f"{len(lost)} of {len(cohort.subjects)} folds are left out: {cause}")

@@ -11,28 +11,28 @@ import pandas as pd
 
 from .. import _checks
 from .._errors import warn
-from .._types import FloatArray
-from ._matrices import check_confidence
-from ._samples import Test, benjamini_hochberg, check_test, run_test, why_untested
-from ._tables import (
-    Columns,
+from .._results import (
+    ColumnNames,
     as_columns,
     as_text,
     feature_columns,
     feature_name,
     grouped,
     levels_of,
-    listing,
+    list_cells,
     require,
     subject_column,
     usable_rows,
 )
+from .._types import FloatArray
+from ._matrices import check_confidence
+from ._samples import Test, benjamini_hochberg, check_test, run_test, why_untested
 
 _MOST_LEVELS = 20
 
 
 def subject_means(
-    table: pd.DataFrame, by: Columns = (), *, subject: str | None = None, value: str = "value"
+    table: pd.DataFrame, by: ColumnNames = (), *, subject: str | None = None, value: str = "value"
 ) -> pd.DataFrame:
     """Average each subject's windows, for every feature and every level of the columns ``by``.
 
@@ -62,12 +62,12 @@ def compare(
     by: str,
     *,
     levels: Sequence[Any] | None = None,
-    split: Columns = (),
+    split: ColumnNames = (),
     subject: str | None = None,
     paired: bool | None = None,
     test: Test = "rank",
     unit: Literal["subject", "window"] = "subject",
-    family: Columns = (),
+    family: ColumnNames = (),
     value: str = "value",
     confidence: float = 0.95,
 ) -> pd.DataFrame:
@@ -159,12 +159,12 @@ def _check_levels(column: "pd.Series[Any]", given: Sequence[Any] | None) -> list
     if len(levels) < 2:
         raise ValueError(
             f"column {column.name!r} must have at least two levels to compare, "
-            f"got {listing(levels) or 'none'}"
+            f"got {list_cells(levels) or 'none'}"
         )
     if len(levels) > _MOST_LEVELS:
         raise ValueError(
             f"column {column.name!r} must have at most {_MOST_LEVELS} levels to compare, got "
-            f"{len(levels)} ({listing(levels)}); choose some, or bin a continuous column first"
+            f"{len(levels)} ({list_cells(levels)}); choose some, or bin a continuous column first"
         )
     return levels
 
@@ -231,7 +231,7 @@ class _Design:
         if not paired and len(in_both) and self.unit == "subject":
             warn(
                 f"{len(in_both)} subjects are in both groups of an unpaired test, which takes "
-                f"them for different people: {listing(in_both)}"
+                f"them for different people: {list_cells(in_both)}"
             )
         return paired
 
@@ -248,7 +248,7 @@ class _Design:
         if self.unpartnered:
             warn(
                 f"{len(self.unpartnered)} subjects lack a level of {self.by!r} and are left out "
-                f"of the paired tests that need it: {listing(sorted(self.unpartnered, key=str))}"
+                f"of the paired tests that need it: {list_cells(sorted(self.unpartnered, key=str))}"
             )
         for cause, names in self.untested.items():
-            warn(f"{len(names)} of {n_tests} tests are NaN because {cause}: {listing(names, 3)}")
+            warn(f"{len(names)} of {n_tests} tests are NaN because {cause}: {list_cells(names, 3)}")

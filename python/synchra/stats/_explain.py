@@ -11,19 +11,12 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._errors import collect_warnings, warn
+from .._results import as_text, list_cells
 from .._types import BoolArray, FloatArray, Seed
-from ._classify import (
-    Classification,
-    Cohort,
-    auc,
-    cross_validate,
-    fold_seeds,
-    make_cohort,
-)
+from ._classify import Classification, Cohort, auc, cross_validate, fold_seeds, make_cohort
 from ._matrices import check_confidence, one_blas_thread
 from ._models import make_recipe
 from ._samples import benjamini_hochberg, mean_interval, run_test, why_untested
-from ._tables import as_text, listing
 
 
 def permutation_importance(
@@ -154,8 +147,8 @@ def _without(cohort: Cohort, name: str, columns: Iterable[Any]) -> Cohort:
     known = set(cohort.all_columns)
     if not columns or (unknown := [column for column in columns if column not in known]):
         raise ValueError(
-            f"drop[{name!r}] must list columns of features ({listing(cohort.all_columns)}), "
-            f"got {listing(unknown) if columns else 'none'}"
+            f"drop[{name!r}] must list columns of features ({list_cells(cohort.all_columns)}), "
+            f"got {list_cells(unknown) if columns else 'none'}"
         )
     keep = ~cohort.columns.isin(columns)
     if not keep.any():
@@ -172,6 +165,6 @@ def _paired_tests(aucs: pd.DataFrame, confidence: float) -> pd.DataFrame:
         if len(both) and np.isnan(result.p):
             untested.append(f"{a} against {b} ({why_untested(result)})")
     if untested:
-        warn(f"{len(untested)} of {len(rows)} tests of the AUCs are NaN: {listing(untested, 2)}")
+        warn(f"{len(untested)} of {len(rows)} tests of the AUCs are NaN: {list_cells(untested, 2)}")
     tests = pd.DataFrame(rows)
     return tests.assign(q=benjamini_hochberg(tests["p"]))

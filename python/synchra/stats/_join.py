@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from .._errors import warn
-from ._tables import as_text, listing, require
+from .._results import as_text, list_cells, require
 
 #: An identifier as its words: lower case, and numbers without leading zeros.
 _Key: TypeAlias = tuple[str, ...]
@@ -71,7 +71,7 @@ def _with_fields(table: pd.DataFrame, pattern: str) -> pd.DataFrame:
     names = table["recording"].dropna().unique()
     found = {name: hit.groups() for name in names if (hit := regex.search(as_text(name)))}
     if not found:
-        raise ValueError(f"pattern {pattern!r} fits no recording; they are {listing(names)}")
+        raise ValueError(f"pattern {pattern!r} fits no recording; they are {list_cells(names)}")
     described = pd.DataFrame(list(found.values()), index=list(found), columns=fields)
     return _attach(table, "recording", described, f"do not fit the pattern {pattern!r}")
 
@@ -100,7 +100,8 @@ def _with_groups(table: pd.DataFrame, groups: pd.DataFrame, on: str | None) -> p
     column, rows = _find_rows(table, groups[on], per_recording)
     if len(absent := groups[on].drop(index=list(rows.values()))):
         warn(
-            f"{len(absent)} of {len(groups)} rows of the groups have no results: {listing(absent)}"
+            f"{len(absent)} of {len(groups)} rows of the groups have no results: "
+            f"{list_cells(absent)}"
         )
     described = groups.loc[list(rows.values())].set_axis(list(rows))
     if per_recording or (column == "recording" and "subject" in table):
@@ -121,8 +122,8 @@ def _find_rows(
         if rows := _match(names, identifiers, in_words=column == "recording"):
             return column, rows
     raise ValueError(
-        f"no {columns[0]} ({listing(table[columns[0]].unique(), 3)}) matches column "
-        f"{identifiers.name!r} of the groups ({listing(identifiers, 3)}); name the column with "
+        f"no {columns[0]} ({list_cells(table[columns[0]].unique(), 3)}) matches column "
+        f"{identifiers.name!r} of the groups ({list_cells(identifiers, 3)}); name the column with "
         "the identifiers (on), or say where they are in a recording's name (pattern)"
     )
 
@@ -137,12 +138,13 @@ def _one_row_each(groups: pd.DataFrame, on: str) -> pd.DataFrame:
     repeated = keyed.duplicated()
     if (conflict := keyed.duplicated(on) & ~repeated).any():
         raise ValueError(
-            f"the groups have different rows for the same {on!r}: {listing(groups[on][conflict])}"
+            f"the groups have different rows for the same {on!r}: "
+            f"{list_cells(groups[on][conflict])}"
         )
     if repeated.any():
         warn(
             f"{repeated.sum()} rows of the groups repeat others and are left out: "
-            f"{listing(groups[on][repeated])}"
+            f"{list_cells(groups[on][repeated])}"
         )
     return groups[~repeated]
 
@@ -169,7 +171,7 @@ def _match(names: Iterable[Any], identifiers: "pd.Series[Any]", in_words: bool) 
         if len(keys) > 1:
             raise ValueError(
                 f"recording {name} matches several rows of the groups "
-                f"({listing(identifiers.at[row_of[key]] for key in keys)}); say with a pattern "
+                f"({list_cells(identifiers.at[row_of[key]] for key in keys)}); say with a pattern "
                 "which part of the name is the subject"
             )
         if keys:
@@ -192,13 +194,13 @@ def _contained(words: _Key, known: Collection[_Key]) -> list[_Key]:
 def _attach(table: pd.DataFrame, column: str, described: pd.DataFrame, cause: str) -> pd.DataFrame:
     """Add the columns of ``described``, which is indexed by the values of ``column``."""
     if clash := [name for name in described.columns if name in table and name != "subject"]:
-        raise ValueError(f"the table already has a column {listing(clash)}; rename the new one")
+        raise ValueError(f"the table already has a column {list_cells(clash)}; rename the new one")
     row = described.index.get_indexer(pd.Index(table[column]))
     if (row < 0).any():
         lost = table[column][row < 0].unique()
         warn(
             f"{len(lost)} of {table[column].nunique(dropna=False)} {column}s {cause} and are left "
-            f"out ({(row < 0).sum()} rows): {listing(lost)}"
+            f"out ({(row < 0).sum()} rows): {list_cells(lost)}"
         )
     joined = table[row >= 0].reset_index(drop=True)
     for name, cells in described.items():

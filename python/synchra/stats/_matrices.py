@@ -10,8 +10,8 @@ from threadpoolctl import ThreadpoolController
 
 from .. import _checks
 from .._errors import warn
+from .._results import list_cells, numbers
 from .._types import BoolArray, FloatArray
-from ._tables import listing, numbers
 
 # Averages of one constant differ by rounding; a rank test would read an order into that.
 _ROUNDING = 64 * np.finfo(np.float64).eps
@@ -72,7 +72,7 @@ def align(arguments: Mapping[str, Any]) -> list[Any]:
         return list(arguments.values())
     if len(indexes) < len(arguments):
         raise ValueError(
-            f"{listing(indexes)} have different indexes, so the rows of the plain array cannot "
+            f"{list_cells(indexes)} have different indexes, so the rows of the plain array cannot "
             "be matched; pass all as pandas objects, or all as arrays"
         )
     if all(index.equals(pd.RangeIndex(len(index))) for index in indexes.values()):
@@ -88,14 +88,14 @@ def _shared_rows(indexes: "Mapping[str, pd.Index[Any]]") -> "pd.Index[Any]":
         refuse_duplicates(name, index)
         shared = shared[shared.isin(index)]
     if shared.empty:
-        held = "; ".join(f"{name} has {listing(index, 3)}" for name, index in indexes.items())
+        held = "; ".join(f"{name} has {list_cells(index, 3)}" for name, index in indexes.items())
         raise ValueError(f"rows are joined by their index, and no identifier is shared: {held}")
     for name, index in indexes.items():
         if len(extra := index[~index.isin(shared)]):
             others = " or ".join(other for other in indexes if other != name)
             warn(
                 f"{len(extra)} of {len(index)} rows of {name} are missing from {others} "
-                f"and are left out: {listing(extra)}"
+                f"and are left out: {list_cells(extra)}"
             )
     return shared
 
@@ -103,7 +103,9 @@ def _shared_rows(indexes: "Mapping[str, pd.Index[Any]]") -> "pd.Index[Any]":
 def refuse_duplicates(name: str, index: "pd.Index[Any]") -> None:
     """Raise if an identifier has two rows."""
     if index.has_duplicates:
-        raise ValueError(f"{name} has more than one row for {listing(index[index.duplicated()])}")
+        raise ValueError(
+            f"{name} has more than one row for {list_cells(index[index.duplicated()])}"
+        )
 
 
 def as_matrix(name: str, data: Any) -> Matrix:
@@ -133,9 +135,9 @@ def complete_rows(matrices: Sequence[Matrix], names: Any) -> BoolArray:
         holes = ~finite & finite.any(axis=0)
         if (bad := np.asarray(holes.any(axis=1))).any():
             warn(
-                f"{bad.sum()} of {len(bad)} rows are left out ({listing(names[bad])}): "
+                f"{bad.sum()} of {len(bad)} rows are left out ({list_cells(names[bad])}): "
                 f"{matrix.name} is missing or infinite in column "
-                f"{listing(matrix.columns[np.asarray(holes.any(axis=0))])}"
+                f"{list_cells(matrix.columns[np.asarray(holes.any(axis=0))])}"
             )
         keep &= ~bad
     return keep
@@ -148,11 +150,11 @@ def usable_columns(matrix: Matrix, rows: BoolArray) -> BoolArray:
         keep: BoolArray = np.isfinite(values).all(axis=0) & ~is_constant(values)
     if not keep.any():
         raise ValueError(
-            f"every column of {matrix.name} is constant or empty: {listing(matrix.columns)}"
+            f"every column of {matrix.name} is constant or empty: {list_cells(matrix.columns)}"
         )
     if not keep.all():
         warn(
             f"{(~keep).sum()} of {len(keep)} columns of {matrix.name} are constant or empty "
-            f"and are left out: {listing(matrix.columns[~keep])}"
+            f"and are left out: {list_cells(matrix.columns[~keep])}"
         )
     return keep

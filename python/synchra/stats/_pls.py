@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._errors import warn
+from .._results import as_text, list_cells
 from .._types import BoolArray, FloatArray, IntArray, Seed
 from ._matrices import (
     Matrix,
@@ -21,7 +22,6 @@ from ._matrices import (
     usable_columns,
 )
 from ._resampling import Decomposition, constant_in_draws, decompose, resample
-from ._tables import as_text, listing
 
 _LEAST_SUBJECTS = 3
 _MOST_REDRAWS = 1000
@@ -221,7 +221,7 @@ def _bootstraps(
         counts = _counts(_indices("bootstraps", given, n))
         if (constant := constant_in_draws(fit.y, counts)).any():
             raise ValueError(
-                f"behavior column {listing(names[constant.any(axis=0)])} is constant in "
+                f"behavior column {list_cells(names[constant.any(axis=0)])} is constant in "
                 f"{constant.any(axis=1).sum()} rows of bootstraps"
             )
         return counts, 0
@@ -236,7 +236,7 @@ def _bootstraps(
         n_redrawn += len(pending)
         if not len(pending):
             break
-    cause = f"behavior column {listing(names[rare])} was constant in"
+    cause = f"behavior column {list_cells(names[rare])} was constant in"
     if len(pending):
         raise ValueError(f"{cause} nearly every bootstrap draw; leave out the rarest columns")
     if n_redrawn > n_boot:

@@ -6,27 +6,27 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._types import BoolArray, FloatArray
-from ._compare import subject_means
-from ._tables import (
+from .._results import (
     FEATURE_COLUMNS,
     GAP_STEPS,
-    Columns,
+    ColumnNames,
     as_columns,
     feature_columns,
-    listing,
+    list_cells,
     numbers,
     require,
     subject_column,
     usable_rows,
     varying,
 )
+from .._types import BoolArray, FloatArray
+from ._compare import subject_means
 
 _COURSE_COLUMNS = ("subject", "recording", *FEATURE_COLUMNS)
 
 
 def feature_matrix(
-    table: pd.DataFrame, *, index: Columns | None = None, value: str = "value"
+    table: pd.DataFrame, *, index: ColumnNames | None = None, value: str = "value"
 ) -> pd.DataFrame:
     """Return one row a subject and one column a feature, averaged over windows.
 
@@ -147,7 +147,7 @@ def _gaps(rows: pd.DataFrame, start: FloatArray, new_course: BoolArray) -> BoolA
     """Return whether each window but the first is cut off from the one before it."""
     steps = np.where(new_course, np.nan, np.diff(start))
     if (twice := steps == 0).any():
-        where = f" of {listing(rows['recording'][1:][twice])}" if "recording" in rows else ""
+        where = f" of {list_cells(rows['recording'][1:][twice])}" if "recording" in rows else ""
         raise ValueError(
             f"{twice.sum()} windows{where} start at the same time as another of the same feature"
         )

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec
 
-from .. import _output
+from .. import _results
 from .._errors import collect_warnings, warn
 from .._types import StrPath
 
@@ -44,20 +44,20 @@ class StudyResult:
     def save(self, out: StrPath, *, overwrite: bool = False) -> None:
         """Write each table as CSV, each figure as PNG, and run.json, into the folder ``out``."""
         names = [f"{n}.csv" for n in self.tables] + [f"{n}.png" for n in self.figures]
-        folder = _output.check_folder(out, names, overwrite=overwrite)
+        folder = _results.check_folder(out, names, overwrite=overwrite)
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / _output.RECORD_NAME).unlink(missing_ok=True)
+        (folder / _results.RECORD_NAME).unlink(missing_ok=True)
         for name, table in self.tables.items():
-            _output.write_table(table, folder / f"{name}.csv")
+            _results.write_table(table, folder / f"{name}.csv")
         for name, figure in self.figures.items():
-            with _output.atomic(folder / f"{name}.png") as partial:
+            with _results.atomic(folder / f"{name}.png") as partial:
                 figure.savefig(partial, dpi=130)
         kept = ("simulated", "parameters", "summary", "left_out", "warnings", "details")
-        _output.write_record(
+        _results.write_record(
             folder,
             f"study {self.name}",
             **{key: getattr(self, key) for key in kept},
-            inputs=[_output.describe_file(path) for path in self.inputs],
+            inputs=[_results.describe_file(path) for path in self.inputs],
             outputs=names,
         )
 

@@ -1,0 +1,96 @@
+// Steps of a Kuramoto network, for one run or several side by side.
+//
+// With the phasor z = (sin, cos), the coupling on a node is S cos - C sin, where the field (S, C)
+// is a weighted sum of present and past phasors. So trigonometry is per node, and a connection
+// costs multiply-adds only. Sums run in one order at every width: lanes never change a result.
+#pragma once
+
+#include "runtime/kernels/dispatch.hpp"
+
+namespace synchra {
+
+/// A linear map from phasors to fields.
+struct FieldMap {
+    enum Kind { kNone, kTaps, kDense, kUniform };
+    /// Rows that kTaps sums at once, and rows in a panel of kDense.
+    static constexpr Size kSlice = 4, kPanel = 16;
+
+    Kind kind;
+    /// kTaps: [slice][tap][kSlice]. kDense: [panel][source][kPanel]. kUniform: the one weight.
+    const double* weights;
+    /// kTaps: twice the position of the phasor that each weight multiplies.
+    const std::int32_t* offsets;
+    /// kTaps: the rows of each slice, and its number of taps.
+    const std::int32_t *rows, *lengths;
+    Size n_slices;
+};
+
+/// The coupling sets in at t = 0, which bends each phase. Where a delay brings that bend into the
+/// middle of a step, Simpson's rule misses O(dt^2); a term in the middle field makes it good.
+struct Bend {
+    Size step;
+    /// The row of the field, and the position in the history of the source's phasor at t = 0.
+    std::int32_t row, position;
+    /// Multiplies the second difference of that phasor and its control points.
+    double weight;
+};
+
+/// `width` runs side by side. Node i of run r is element i * width + r of an array of numbers,
+/// and the pair at twice that in an array of phasors or fields. Rates are in radians a step.
+struct KuramotoBlock {
+    Size width, n_nodes;
+    /// Nodes that each array has room for: a multiple of kPanel, above n_nodes.
+    Size n_padded;
+    bool rk4;
+
+    /// From the history: n_padded rows for the end of the step, then for RK4 as many for its
+    /// middle.
+    FieldMap past;
+    /// From `phasors`, at the middle and the end of the step.
+    FieldMap present_middle, present_end;
+    /// Whether those read the control points: there are delays under one step.
+    bool short_delays;
+    /// Sorted by step; the last one never comes.
+    const Bend* bends;
+
+    /// All delay lines lie end to end and slide forward together, so that each node's newest entry
+    /// replaces the next node's oldest and a tap never wraps. Euler adds the phasor each step; RK4
+    /// adds it between the Bezier control points before and after it.
+    double* history;
+    /// Where each node's entries for this step go.
+    const std::int32_t* heads;
+
+    double *phases, *turns;
+    /// The rate at the end of the last step.
+    double* slopes;
+    const double *natural, *gain;
+    /// SplitMix64 counters.
+    std::uint64_t* counters;
+    double noise;
+
+    /// Scratch: n_padded phasors and then their control points; fields; the rates of the stages.
+    double *phasors, *past_field, *present_field, *stages[4];
+};
+
+/// A stretch of steps, and where their samples go.
+struct KuramotoSteps {
+    Size first, count, stride;
+    /// Factors on the gain at each step; for RK4 at each half step, the very end included.
+    const double* coupling;
+    /// For each sample, n_padded * width unwrapped phases, and the `width` sums of phasors.
+    double *phases, *sums;
+};
+
+constexpr std::uint64_t kSplitMixStep = 0x9E3779B97F4A7C15;
+
+struct KuramotoKernels {
+    /// The widest block. Widths are powers of two.
+    Size max_width;
+    /// Recomputes the field that RK4 carries from one step to the next.
+    void (*resume)(KuramotoBlock& block);
+    /// Takes the steps and moves `block` on. Its history must have room ahead.
+    void (*advance)(KuramotoBlock& block, const KuramotoSteps& steps);
+};
+SYNCHRA_DECLARE_KERNELS(KuramotoKernels, oscillators)
+
+}  // namespace synchra

@@ -1,0 +1,54 @@
+// One thread's workspace: it takes runs from the state into vector lanes, and back.
+#pragma once
+
+#include "runtime/aligned.hpp"
+#include "runtime/parallel.hpp"
+#include "simulate/plan.hpp"
+
+namespace synchra::detail {
+
+constexpr double kTurn = 2 * static_cast<double>(EIGEN_PI);
+
+/// Consecutive runs that share a block of `width` >= `count` lanes.
+struct RunGroup {
+    Index first, count, width;
+};
+
+/// What the threads of a call share. Each writes only its own runs' rows of `result`.
+struct KuramotoJob {
+    const KuramotoPlan& plan;
+    const Signals& frequencies;
+    const KuramotoOptions& options;
+    KuramotoResult& result;
+    /// Number since t = 0 of the result's first sample.
+    Index first_sample;
+};
+
+/// How many of the steps before `step` are recorded.
+inline Index samples_before(Index step, Index stride) {
+    return step == 0 ? 0 : (step - 1) / stride + 1;
+}
+
+class KuramotoLanes {
+  public:
+    explicit KuramotoLanes(const KuramotoJob& job) : job_(job) {}
+
+    /// Takes `n_steps` from the state's step, with `coupling` as in KuramotoSteps.
+    void run(RunGroup group, Index n_steps, const double* coupling, Worker& worker);
+
+  private:
+    void allocate();
+    void load();
+    void save() const;
+    void make_room(Index n_steps);
+    void write_samples(Index first, Index count) const;
+
+    const KuramotoJob& job_;
+    RunGroup group_{};
+    KuramotoBlock block_{};
+    Scratch<double> arrays_, history_;
+    Scratch<std::uint64_t> counters_;
+    double *natural_ = nullptr, *gain_ = nullptr, *samples_ = nullptr, *sums_ = nullptr;
+};
+
+}  // namespace synchra::detail

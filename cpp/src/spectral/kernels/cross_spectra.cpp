@@ -1,0 +1,120 @@
+#include "spectral/kernels/cross_spectra.hpp"
+
+#include "runtime/kernels/simd.hpp"
+
+namespace synchra::SYNCHRA_LEVEL {
+namespace {
+
+/// The part of a coefficient's error that grows with it: the FFT's, and that of earlier filters.
+constexpr double kRelativeError = 1e-10;
+
+void finish(double* spectrum, SpectrumShape shape, double noise) {
+    for (Size k = 0; k < shape.width; k += kLanes) {
+        F64 power = {};
+        for (Size row = 0; row < 2 * shape.n_tapers; ++row) {
+            const F64 part = load(spectrum + (kFirstCoefficientRow + row) * shape.width + k);
+            power = fma(part, part, power);
+        }
+        const F64 magnitude = sqrt(power);
+        store(spectrum + kMagnitudeRow * shape.width + k, magnitude);
+        store(spectrum + kErrorRow * shape.width + k, magnitude * kRelativeError + noise);
+    }
+}
+
+struct Cross {
+    F64 re, im, x_magnitude, y_magnitude;
+};
+
+/// For the vector of bins at `x` and `y`.
+SYNCHRA_INLINE Cross cross(const double* x, const double* y, SpectrumShape shape) {
+    const Size width = shape.width;
+    Cross s{{}, {}, load_once(x + kMagnitudeRow * width), load_once(y + kMagnitudeRow * width)};
+    const F64 error = fma(load(x + kErrorRow * width), s.y_magnitude,
+                          load(y + kErrorRow * width) * s.x_magnitude);
+    for (Size taper = 0; taper < shape.n_tapers; ++taper) {
+        const Size re = (kFirstCoefficientRow + 2 * taper) * width, im = re + width;
+        const F64 a = load_once(x + re), b = load_once(x + im);
+        const F64 c = load_once(y + re), d = load_once(y + im);
+        s.re = fma(a, c, fma(b, d, s.re));
+        s.im = fma(b, c, fma(-a, d, s.im));
+    }
+    s.im = abs(s.im) > error ? s.im : F64{};
+    return s;
+}
+
+/// 1 / v, and zero for zero.
+SYNCHRA_INLINE F64 reciprocal(F64 v) { return v > F64{} ? 1.0 / v : F64{}; }
+
+BandSums band_sums(const double* x, const double* y, Size width, Size first, Size stop,
+                   bool with_units) {
+    F64 imag = {}, absolute = {}, square = {}, unit = {}, absolute_unit = {};
+    for (Size k = first; k < stop; k += kLanes) {
+        const Cross s = cross(x + k, y + k, {width, 1});
+        imag += s.im;
+        absolute += abs(s.im);
+        square = fma(s.im, s.im, square);
+        if (!with_units) continue;
+        const F64 sine = s.im * reciprocal(s.x_magnitude * s.y_magnitude);
+        unit += sine;
+        absolute_unit += abs(sine);
+    }
+    if (!with_units) return {sum(imag), sum(absolute), sum(square), 0, 0};
+    return {sum(imag), sum(absolute), sum(square), sum(unit), sum(absolute_unit)};
+}
+
+/// The sums of a vector of bins stay in registers while the epochs pass.
+template <unsigned Groups, bool OneTaper>
+void add_groups(const double* const* x, const double* const* y, Size n_epochs, SpectrumShape shape,
+                double* sums) {
+    constexpr Size kPhase = (Groups & kCoherenceSums) != 0 ? kCoherenceRows : 0;
+    constexpr Size kLag = kPhase + ((Groups & kPhaseSums) != 0 ? kPhaseRows : 0);
+    constexpr Size kSign = kLag + ((Groups & kLagSums) != 0 ? kLagRows : 0);
+    constexpr Size kRows = kSign + ((Groups & kSignSums) != 0 ? 1 : 0);
+    if (OneTaper) shape.n_tapers = 1;
+    for (Size k = 0; k < shape.width; k += kLanes) {
+        F64 total[kRows];
+        SYNCHRA_UNROLL for (Size r = 0; r < kRows; ++r) total[r] = load(sums + r * shape.width + k);
+        for (Size e = 0; e < n_epochs; ++e) {
+            const Cross s = cross(x[e] + k, y[e] + k, shape);
+            if constexpr (kPhase > 0) {
+                total[0] += s.re;
+                total[1] += s.im;
+                total[2] = fma(s.x_magnitude, s.x_magnitude, total[2]);
+                total[3] = fma(s.y_magnitude, s.y_magnitude, total[3]);
+            }
+            if constexpr (kLag > kPhase) {
+                const F64 inverse = reciprocal(OneTaper ? s.x_magnitude * s.y_magnitude
+                                                        : sqrt(fma(s.re, s.re, s.im * s.im)));
+                total[kPhase] = fma(s.re, inverse, total[kPhase]);
+                total[kPhase + 1] = fma(s.im, inverse, total[kPhase + 1]);
+            }
+            if constexpr (kSign > kLag) {
+                total[kLag] += s.im;
+                total[kLag + 1] += abs(s.im);
+                total[kLag + 2] = fma(s.im, s.im, total[kLag + 2]);
+            }
+            if constexpr (kRows > kSign) {
+                const F64 sign = F64((I64(s.im) & INT64_MIN) | I64(splat(1.0)));
+                total[kSign] += s.im != F64{} ? sign : F64{};
+            }
+        }
+        SYNCHRA_UNROLL for (Size r = 0; r < kRows; ++r) store(sums + r * shape.width + k, total[r]);
+    }
+}
+
+template <unsigned Groups = kCoherenceSums | kPhaseSums | kLagSums | kSignSums>
+void add_epochs(const double* const* x, const double* const* y, Size n_epochs, SpectrumShape shape,
+                unsigned groups, double* sums) {
+    if (groups == Groups) {
+        const auto add = shape.n_tapers == 1 ? add_groups<Groups, true> : add_groups<Groups, false>;
+        add(x, y, n_epochs, shape, sums);
+    } else if constexpr (Groups > 1) {
+        add_epochs<Groups - 1>(x, y, n_epochs, shape, groups, sums);
+    }
+}
+
+}  // namespace
+
+const CrossSpectraKernels cross_spectra = {finish, band_sums, add_epochs<>};
+
+}  // namespace synchra::SYNCHRA_LEVEL

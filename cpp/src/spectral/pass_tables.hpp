@@ -1,0 +1,52 @@
+// The tables of a Fourier transform in vector lanes (kernels/butterflies.hpp).
+#pragma once
+
+#include <vector>
+
+#include "spectral/fft.hpp"
+#include "spectral/kernels/passes.hpp"
+
+namespace synchra::detail {
+
+/// exp(-2 pi i k / n), from the nearest quarter turn so that the angle is small and exact.
+inline Complex root(Index k, Index n) {
+    static constexpr Complex kQuarters[] = {{1, 0}, {0, -1}, {-1, 0}, {0, 1}};
+    const Index quarters = (8 * (k % n) + n) / (2 * n);
+    return times(kQuarters[quarters % 4],
+                 std::polar(1.0, kPi / 2 * (quarters * n - k % n * 4) / n));
+}
+
+/// For a fast length.
+class PassTables {
+  public:
+    explicit PassTables(Index n) : roots_(n) {
+        for (Index k = 0; k < n; ++k) roots_[k] = root(k, n);
+        // The last pass has no twiddles, which saves most where the radix is large.
+        for (const Index radix : {4, 2, 3, 5, 7, 11, 13}) {
+            for (; n % radix == 0; n /= radix) radices_.push_back(radix);
+        }
+    }
+
+    Passes passes() const {
+        return {static_cast<Size>(roots_.size()), static_cast<Size>(radices_.size()),
+                radices_.data(), as_doubles(roots_.data())};
+    }
+
+    /// The frequency that the transform leaves at a place.
+    Index frequency(Index place) const {
+        Index length = passes().n, result = 0, weight = 1;
+        for (const Index radix : radices_) {
+            length /= radix;
+            result += place / length * weight;
+            place %= length;
+            weight *= radix;
+        }
+        return result;
+    }
+
+  private:
+    std::vector<Size> radices_;
+    std::vector<Complex> roots_;
+};
+
+}  // namespace synchra::detail

@@ -1,0 +1,49 @@
+from .columns import (
+    FEATURE_COLUMNS as FEATURE_COLUMNS,
+    NULL_COLUMNS as NULL_COLUMNS,
+    NUMBER_COLUMNS as NUMBER_COLUMNS,
+    TEXT_COLUMNS as TEXT_COLUMNS,
+    Coded as Coded,
+    Columns as Columns,
+    all_columns as all_columns,
+    as_frame as as_frame,
+)
+from .frames import (
+    GAP_STEPS as GAP_STEPS,
+    ColumnNames as ColumnNames,
+    as_columns as as_columns,
+    as_text as as_text,
+    feature_columns as feature_columns,
+    feature_name as feature_name,
+    grouped as grouped,
+    levels_of as levels_of,
+    list_cells as list_cells,
+    numbers as numbers,
+    require as require,
+    subject_column as subject_column,
+    usable_rows as usable_rows,
+    varying as varying,
+)
+from .load import (
+    REPORT_NAME as REPORT_NAME,
+    TABLE_NAMES as TABLE_NAMES,
+    load_results as load_results,
+)
+from .output import (
+    FORMAT_VERSION as FORMAT_VERSION,
+    RECORD_NAME as RECORD_NAME,
+    atomic as atomic,
+    build_info as build_info,
+    check_folder as check_folder,
+    describe_file as describe_file,
+    to_json as to_json,
+    unescape_cell as unescape_cell,
+    write_record as write_record,
+    write_table as write_table,
+)
+from .storage import (
+    join_tables as join_tables,
+    read_parquet as read_parquet,
+    to_columns as to_columns,
+    to_parquet as to_parquet,
+)

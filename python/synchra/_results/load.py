@@ -1,0 +1,121 @@
+"""Read the folder that ``synchra analyze`` or `analyze_cohort` wrote."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .._errors import ReadError
+from .._types import StrPath
+from .columns import all_columns
+from .output import FORMAT_VERSION, RECORD_NAME, unescape_cell
+from .storage import arrow_schema, read_parquet, to_frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TABLE_NAMES = {"csv": "results.csv", "parquet": "results.parquet"}
+REPORT_NAME = "report.html"
+
+
+class Results(NamedTuple):
+    """The table of a finished run, and the content of its ``run.json``."""
+
+    table: "pd.DataFrame"
+    record: dict[str, Any]
+
+
+def load_results(folder: StrPath) -> Results:
+    """Read the results in an output folder.
+
+    Unlike a plain CSV reader it keeps every digit, keeps a recording called ``007`` or ``NA`` as
+    text, and undoes the escaping of labels that a spreadsheet would run.
+
+    Parameters
+    ----------
+    folder : path
+        The output folder of ``synchra analyze`` or `analyze_cohort`.
+
+    Returns
+    -------
+    table : pandas.DataFrame
+        With the columns and dtypes of `analyze`.
+    record : dict
+        The run record: version, parameters, each recording's channels and input hashes,
+        failures and warnings.
+
+    Raises
+    ------
+    ReadError
+        If the run is unfinished, a file is damaged, or a later Synchra wrote a newer format.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, numpy as np
+    >>> from synchra.pipeline import analyze_cohort
+    >>> with tempfile.TemporaryDirectory() as name:
+    ...     folder = pathlib.Path(name)
+    ...     np.save(folder / "007.npy", np.random.default_rng(0).normal(size=(3, 2000)))
+    ...     _ = analyze_cohort(folder / "007.npy", folder / "out", sfreq=200, report=False)
+    ...     table, record = load_results(folder / "out")
+    >>> table["recording"][0], len(table), record["format_version"]
+    ('007', 7, 1)
+    """
+    folder = Path(folder).expanduser()
+    record = _read_record(folder)
+    path = _table_path(folder, record)
+    try:
+        table = _read_csv(path) if path.suffix == ".csv" else to_frame(read_parquet(path))
+    except (ValueError, AttributeError) as error:
+        raise ReadError(f"{path} is damaged or was saved by another program: {error}") from None
+    if len(table) != (expected := record["table"].get("n_rows")):
+        raise ReadError(f"{path} has {len(table)} rows, but the run wrote {expected}")
+    return Results(table, record)
+
+
+def _read_record(folder: Path) -> dict[str, Any]:
+    if not folder.is_dir():
+        hint = "; name the folder that holds it" if folder.exists() else ""
+        raise FileNotFoundError(f"there is no folder {folder}{hint}")
+    if not (path := folder / RECORD_NAME).is_file():
+        raise ReadError(f"{folder} holds no finished run: it has no {RECORD_NAME}")
+    try:
+        record: dict[str, Any] = json.loads(path.read_bytes())
+        newer = record["format_version"] > FORMAT_VERSION
+    except (ValueError, LookupError, TypeError):
+        raise ReadError(f"{path} is damaged, or is not a run record of Synchra") from None
+    if newer:
+        raise ReadError(
+            f"{folder} has format {record['format_version']}, from Synchra "
+            f"{record.get('version')}; this version reads up to format {FORMAT_VERSION}, "
+            "so upgrade Synchra"
+        )
+    if (command := record.get("command")) != "analyze":
+        raise ReadError(f"{folder} holds the results of `synchra {command}`, not of `analyze`")
+    return record
+
+
+def _table_path(folder: Path, record: dict[str, Any]) -> Path:
+    table = record.get("table")
+    if not isinstance(table, dict) or table.get("file") not in list(TABLE_NAMES.values()):
+        raise ReadError(f"{folder / RECORD_NAME} is damaged: it names no table")
+    if not (path := folder / str(table["file"])).is_file():
+        raise ReadError(f"{folder} has lost its {path.name}")
+    return path
+
+
+def _read_csv(path: Path) -> "pd.DataFrame":
+    from pyarrow import csv
+
+    with path.open("rb") as file:
+        header = file.readline().decode("utf-8-sig").strip().split(",")
+        if header != all_columns([header]):
+            raise ValueError(f"its columns are {', '.join(header)[:200]}")
+        table = csv.read_csv(
+            file,
+            csv.ReadOptions(column_names=header, use_threads=False),
+            csv.ParseOptions(newlines_in_values=True),
+            csv.ConvertOptions(
+                column_types=arrow_schema(header), null_values=[""], strings_can_be_null=True
+            ),
+        )
+    return to_frame(table, unescape_cell)

@@ -1,0 +1,37 @@
+from .._errors import ReadError as ReadError
+from ._annotations.chbmit import (
+    ChbmitFile as ChbmitFile,
+    read_chbmit_summary as read_chbmit_summary,
+)
+from ._annotations.hypnogram import Hypnogram as Hypnogram, read_hypnogram as read_hypnogram
+from ._annotations.spans import read_annotations as read_annotations
+from ._channels.montage import (
+    REGIONS as REGIONS,
+    electrode_positions as electrode_positions,
+    match_channels as match_channels,
+    region_channels as region_channels,
+)
+from ._find import find_recordings as find_recordings
+from ._icare import (
+    IcarePatient as IcarePatient,
+    IcareRecord as IcareRecord,
+    read_icare_patient as read_icare_patient,
+    read_icare_record as read_icare_record,
+)
+from ._read import read as read
+from ._recording import Annotation as Annotation, Recording as Recording, Segment as Segment
+from ._text.tables import read_table as read_table
+
+# isort: split
+# Internal: for Synchra's other packages.
+from ._channels.labels import parse_label as parse_label, parse_labels as parse_labels
+from ._channels.montage import check_names as check_names, find_channel as find_channel
+from ._formats.choose import (
+    FOLDER_SUFFIXES as FOLDER_SUFFIXES,
+    main_file as main_file,
+    suffix_of as suffix_of,
+)
+from ._formats.edf.write import write_edf as write_edf
+from ._formats.wfdb.header import read_wfdb_header as read_wfdb_header
+from ._text.decode import parse_number as parse_number
+from ._text.matrix import Grid as Grid, parse_grid as parse_grid

@@ -1,0 +1,1 @@
+"""Marked spans, seizure lists and sleep stages."""

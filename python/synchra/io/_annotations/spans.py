@@ -1,0 +1,261 @@
+"""Marked spans from files that lie beside a recording."""
+
+import csv
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..._errors import ReadError, warn
+from ..._results import unescape_cell
+from ..._types import StrPath
+from .._recording import Annotation
+from .._text.decode import (
+    DAY,
+    check_file,
+    clock_seconds,
+    parse_number,
+    quote,
+    read_lines,
+    seconds_after,
+    tidy,
+)
+from .._text.dialect import MISSING, Dialect, find_column, seconds_per, split_rows, split_unit
+from .._text.tables import read_cells
+from .seizure_lists import listed_seizures, read_wfdb_marks
+
+if TYPE_CHECKING:
+    from .._text.cells import Cells
+
+__all__ = ["read_annotations"]
+
+_ONSET = (r"onset( time)?", r"(start|begin)( ?time)?|from|tmin", r"time( ?stamp)?|clock( time)?")
+_END = r"(end|stop)( ?time)?|offset|to|tmax"
+_TEXT = ("description", "trial type", r"(annotation|label|event|stage)s?", "type|name|text|value")
+_UNIX_EPOCH = datetime(1970, 1, 1)
+
+
+def read_annotations(
+    path: StrPath, *, start_time: datetime | None = None, recording: StrPath | None = None
+) -> tuple[Annotation, ...]:
+    """Read marked spans, such as ``BAD`` stretches or seizures.
+
+    Parameters
+    ----------
+    path : path-like
+        A table (text or ``.xlsx``) with an onset, a duration or an end, and a description, as
+        BIDS and MNE write them; EDF+; a RemLogic export; a CHB-MIT ``.seizures`` file or summary;
+        or a Siena seizure list. In a table without descriptions every span is ``BAD``.
+    start_time : datetime, optional
+        When the recording starts (``Recording.start_time``). It places dates and clock times,
+        and an EDF+ file that starts at another time.
+    recording : str, optional
+        The name of the recording, for a summary or seizure list that covers several.
+
+    Returns
+    -------
+    tuple of Annotation
+        In order of onset, which is in seconds from the recording's first sample.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "bad.csv")
+    ...     _ = path.write_text("start,end\\n12,14.5\\n")
+    ...     read_annotations(path)
+    (Annotation(onset=12.0, duration=2.5, description='BAD'),)
+    """  # noqa: D301
+    if not isinstance(start_time, datetime | None):
+        raise TypeError(f"start_time must be a datetime or None, got {start_time!r}")
+    path = Path(path)
+    if is_edf(path):
+        spans = edf_spans(path, start_time)
+    elif path.suffix.lower() == ".seizures":
+        spans = read_wfdb_marks(path)
+    else:
+        spans = _text_spans(path, start_time, recording)
+    return tuple(sorted(spans, key=lambda span: span.onset))
+
+
+def _text_spans(path: Path, start: datetime | None, recording: StrPath | None) -> list[Annotation]:
+    if path.suffix.lower() != ".xlsx":
+        lines = read_lines(path)
+        if lines[:1] == ["# MNE-Annotations"] and all(x[:1] in "#" for x in lines):
+            return []
+        spans = listed_seizures(lines, recording, path)
+        if spans is not None or (spans := remlogic_spans(lines, start, path)) is not None:
+            return spans
+    dialect, cells = read_cells(path)
+    if (spans := table_spans(dialect, cells, start, path)) is None:
+        raise ReadError(
+            f"{path} is not a table of annotations: it needs the columns onset, duration and "
+            f"description, and has {quote(', '.join(filter(None, dialect.names)) or 'no names')}"
+        )
+    return spans
+
+
+def is_edf(path: Path) -> bool:
+    """Tell whether a file is, or by its name should be, EDF or BDF."""
+    check_file(path)
+    with path.open("rb") as file:
+        head = file.read(256)
+    return path.suffix.lower() in (".edf", ".bdf") or head[192:196] in (b"EDF+", b"BDF+")
+
+
+def edf_spans(path: Path, start: datetime | None) -> list[Annotation]:
+    """Return the annotations of an EDF+ file, timed from ``start``."""
+    from .._formats.edf.reader import read_edf_annotations
+
+    spans, own = read_edf_annotations(path)
+    shift = _shift(own, start, path) if own and start else 0.0
+    return [span._replace(onset=span.onset + shift) for span in spans]
+
+
+def _shift(own: datetime, start: datetime, path: Path) -> float:
+    """Return the seconds from ``start`` to ``own``, by the clock alone if the dates are apart."""
+    own, start = own.replace(tzinfo=None), start.replace(tzinfo=None)
+    shift = (own - start).total_seconds()
+    if not -DAY < shift < 30 * DAY:
+        shift = seconds_after(start, (own - _UNIX_EPOCH).total_seconds() % DAY)
+        warn(
+            f"{path.name} is dated {own}, and the recording {start}; the dates are ignored, "
+            f"and it is taken to start {shift:g} s into the recording"
+        )
+    return shift
+
+
+def remlogic_spans(lines: list[str], start: datetime | None, path: Path) -> list[Annotation] | None:
+    """Return the events of a RemLogic export, or None if the lines are not one."""
+    header = re.compile(r"time ?\[hh:mm:ss", re.IGNORECASE)
+    at = next((i for i, x in enumerate(lines[:500]) if header.search(x)), None)
+    if at is None or "event" not in lines[at].lower():
+        return None
+    separator = max("\t;,", key=lines[at].count)
+    try:
+        names, *rows = (row.cells for row in split_rows(lines[at:], separator))
+    except csv.Error as error:
+        raise ReadError(f"{path} is not a table: {error}") from None
+    wanted = [find_column(names, name) for name in ("time", "event", "duration")]
+    if None in wanted:
+        raise ReadError(f"{path}: line {at + 1} must name the columns Time, Event and Duration")
+    picked = [i for i in wanted if i is not None]
+    rows = [row for row in rows if any(row) and not row[0].startswith("```")]
+    if short := next((row for row in rows if len(row) <= max(picked)), None):
+        raise ReadError(f"{path}: the row {quote(' '.join(short))} lacks a column")
+    times, events, durations = ([row[i] for row in rows] for i in picked)
+    onsets = _onsets(times, 1.0, start, path)
+    return _spans(onsets, _durations(durations, 1.0, path), events, path)
+
+
+def table_spans(
+    dialect: Dialect,
+    cells: list["Cells"],
+    start: datetime | None,
+    path: Path,
+    *,
+    text_column: int | None = None,
+) -> list[Annotation] | None:
+    """Return one span a row, or None if the table has no column of onsets."""
+
+    def column(i: int) -> tuple[list[str], float]:
+        unit = dialect.units[i].strip("()[] -") or split_unit(dialect.names[i])[1]
+        if unit and not seconds_per(unit) and ":" not in unit:
+            raise ReadError(f"{path}: times must be in a unit of time, got {quote(unit)}")
+        return cells[i].to_pylist(), seconds_per(unit) or 1.0
+
+    onset = find_column(dialect.names, *_ONSET)
+    length = find_column(dialect.names, "duration|length|dur")
+    end = find_column(dialect.names, _END)
+    text = find_column(dialect.names, *_TEXT) if text_column is None else text_column
+    if onset is None or (length, end, text) == (None, None, None):
+        return None
+    onsets = _onsets(*column(onset), start, path)
+    durations = [0.0] * len(onsets)
+    if length is not None:
+        durations = _durations(*column(length), path)
+    elif end is not None:
+        (firsts, unit), (lasts, end_unit) = column(onset), column(end)
+        durations = [
+            _between(a, unit, b, end_unit, path) for a, b in zip(firsts, lasts, strict=True)
+        ]
+    shift = _stated_origin(dialect.preamble, start, path)
+    texts = ["BAD"] * len(onsets) if text is None else cells[text].to_pylist()
+    return _spans([x + shift for x in onsets], durations, texts, path)
+
+
+def _spans(
+    onsets: list[float], durations: list[float], texts: list[str], path: Path
+) -> list[Annotation]:
+    if backwards := [onset for onset, x in zip(onsets, durations, strict=True) if x < 0]:
+        raise ReadError(f"{path}: the span at {backwards[0]:g} s ends before it starts")
+    described = (unescape_cell(tidy(text)) for text in texts)
+    return [Annotation(*span) for span in zip(onsets, durations, described, strict=True)]
+
+
+def _stated_origin(preamble: Sequence[str], start: datetime | None, path: Path) -> float:
+    """Return the seconds from ``start`` to the origin that MNE's text format states."""
+    stated = (_date(x.partition(":")[2].strip()) for x in preamble if x.startswith("# orig_time"))
+    origin = next(stated, None)
+    return _shift(origin, start, path) if origin and start else 0.0
+
+
+def _date(text: str) -> datetime | None:
+    try:
+        return datetime.fromisoformat(text).replace(tzinfo=None) if text[4:5] == "-" else None
+    except ValueError:
+        return None
+
+
+def _seconds(text: str, unit: float, path: Path) -> float:
+    """Return a number, a clock time or a date as seconds from its own origin."""
+    if (number := parse_number(text)) is not None:
+        return number * unit
+    if (clock := clock_seconds(text)) is not None:
+        return clock
+    if date := _date(text):
+        return (date - _UNIX_EPOCH).total_seconds()
+    raise ReadError(f"{path}: {quote(text)} is neither seconds, nor hh:mm:ss, nor an ISO date")
+
+
+def _durations(texts: list[str], unit: float, path: Path) -> list[float]:
+    return [0.0 if text.lower() in MISSING else _seconds(text, unit, path) for text in texts]
+
+
+def _between(first: str, unit: float, last: str, last_unit: float, path: Path) -> float:
+    length = _seconds(last, last_unit, path) - _seconds(first, unit, path)
+    return length + DAY if length < -DAY / 2 and clock_seconds(last) is not None else length
+
+
+def _onsets(texts: list[str], unit: float, start: datetime | None, path: Path) -> list[float]:
+    """Return seconds from the recording's start, from seconds, clock times or dates."""
+    if "" in texts:
+        raise ReadError(f"{path}: span {texts.index('') + 1} has no onset")
+    values = [_seconds(text, unit, path) for text in texts]
+    kinds = {(parse_number(x) is not None, _date(x) is not None) for x in texts}
+    if len(kinds) > 1:
+        raise ReadError(f"{path} mixes seconds, clock times and dates in its onsets")
+    if not texts or parse_number(texts[0]) is not None:
+        return values
+    if first := _date(texts[0]):
+        if first.year == 1970:  # MNE's way to write seconds when there is no date
+            return values
+        if start is None:
+            raise ReadError(f"{path} gives dates, and the recording's start time is not known")
+        shift = _shift(first, start, path)
+        return [(date - first).total_seconds() + shift for x in texts if (date := _date(x))]
+    for i in range(1, len(values)):  # past midnight
+        values[i] += DAY * max(0, round((values[i - 1] - values[i]) / DAY))
+    if start is None:
+        warn(
+            f"{path.name} gives clock times, and the recording's start time is not known; "
+            f"it is taken to start at {texts[0]}"
+        )
+    origin = seconds_after(start, values[0]) if start else 0.0
+    if values[0] < abs(origin):
+        warn(
+            f"{path.name}: {texts[0]} is taken for the time of day, {origin:g} s into the "
+            "recording; if it is the time elapsed, write it in seconds"
+        )
+    return [value - values[0] + origin for value in values]

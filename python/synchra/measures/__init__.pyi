@@ -1,0 +1,20 @@
+from ._bands import BANDS as BANDS
+from ._complexity import *
+from ._connectivity import *
+from ._pairs import pairs_to_matrix as pairs_to_matrix
+from ._spectral import *
+from ._synchrony import *
+
+# isort: split
+# Internal: for Synchra's other packages.
+from ._bands import check_bands as check_bands
+from ._catalog import (
+    DEFAULT_MEASURES as DEFAULT_MEASURES,
+    LABELS as LABELS,
+    MEASURES as MEASURES,
+    find_measure as find_measure,
+    select_outputs as select_outputs,
+)
+from ._declaration import Block as Block, Measure as Measure, Pool as Pool, Values as Values
+from ._spectral.filter import filter_design as filter_design
+from ._spectral.fourier import analytic_by_stretch as analytic_by_stretch

@@ -1,0 +1,11 @@
+from .._results import load_results as load_results
+from ._analyze import analyze as analyze
+from ._cohort.run import CohortResult as CohortResult, analyze_cohort as analyze_cohort
+from ._features import EpochFeatures as EpochFeatures
+from ._preprocess.steps import Preprocessing as Preprocessing
+from ._stream import Stream as Stream
+
+# isort: split
+# Internal: for Synchra's other packages.
+from ._cohort.publish import SummaryRow as SummaryRow
+from ._cohort.run import run_cohort as run_cohort

@@ -1,0 +1,108 @@
+"""Check a cohort's options before any file is read, and reduce them to a digest."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ... import _checks, _core, _results, io
+from ..._errors import collect_warnings
+from ...io import Annotation, Recording, Segment, check_names
+from ...measures import find_measure
+from .._engine.run import run
+from .._engine.settings import Settings
+from .inputs import check_pattern, is_pattern
+
+#: The options that may name a file, or a pattern for one.
+FILE_OPTIONS = ("hypnogram", "annotations")
+#: Rate and channels of two trial recordings that have no size in common.
+_TRIALS = ((251.0, ["F3", "F4", "Cz"]), (509.0, ["F3", "F4", "Cz", "Pz"]))
+
+
+def make_settings(options: Mapping[str, Any]) -> Settings:
+    """Return settings that mean the same in any process and any working folder."""
+    known = [item.name for item in fields(Settings) if item.init]
+    for key in options.keys() - set(known):
+        raise TypeError(f"there is no option {key!r}; the options are {', '.join(known)}")
+    settings = Settings(**options)
+    _checks.choice("montage", settings.montage, (None, "bipolar"))
+    if settings.channels is not None and not check_names("channels", settings.channels):
+        raise ValueError("channels must name at least one channel, got none")
+    files = {option: _file_option(option, getattr(settings, option)) for option in FILE_OPTIONS}
+    return replace(settings, rng=settings.seed, **files)
+
+
+def patterns(settings: Settings) -> dict[str, str]:
+    """Return the options that name a different file for each recording."""
+    return {x: getattr(settings, x) for x in FILE_OPTIONS if is_pattern(getattr(settings, x))}
+
+
+def _file_option(option: str, value: Any) -> Any:
+    if is_pattern(value):
+        return check_pattern(option, str(value))
+    if isinstance(value, str | PathLike):
+        if not (path := Path(value).expanduser().absolute()).is_file():
+            raise FileNotFoundError(f"there is no {option} file {value}")
+        return path
+    if option == "annotations" and value is not None:
+        return [Annotation(*item) for item in value]
+    return None if value is False else value
+
+
+def check_for_many(settings: Settings) -> None:
+    """Raise now what would otherwise be raised once for every recording."""
+    if not (settings.hypnogram in (None, True) or is_pattern(settings.hypnogram)):
+        raise ValueError(
+            "one hypnogram cannot serve several recordings; give a pattern such as {stem}.txt"
+        )
+    if isinstance(settings.annotations, Path):
+        with collect_warnings():
+            io.read_annotations(settings.annotations)
+    design = settings.parameters["bandpass"]
+    for name in settings.outputs:
+        if design or settings.parameters[name] != find_measure(name).parameters:
+            params = {name: settings.parameters[name], "bandpass": design}
+            _try_out(Settings(measures=[name], params=params, bands="alpha" if design else None))
+
+
+def _try_out(settings: Settings) -> None:
+    """Raise an error that reads the same on two unlike recordings: it is not about the data."""
+    errors = []
+    for sfreq, names in _TRIALS:
+        try:
+            run(_noise(sfreq, names), settings)
+        except (TypeError, ValueError) as error:
+            errors.append(error)
+        else:
+            return
+    if str(errors[0]) == str(errors[1]):
+        raise errors[0]
+
+
+def _noise(sfreq: float, names: list[str]) -> Recording:
+    data = np.random.default_rng(0).normal(size=(len(names), round(20 * sfreq)))
+    return Recording(
+        name=f"noise at {sfreq:g} Hz",
+        ch_names=names,
+        sfreq=sfreq,
+        segments=(Segment(0, data.shape[1], 0.0),),
+        load=lambda start, stop: data[:, start:stop].copy(),
+    )
+
+
+def parameters_digest(settings: Settings) -> str:
+    """Identify the parameters and the version. Files count by their content, elsewhere."""
+    described = settings.describe()
+    described |= {x: "file" for x in FILE_OPTIONS if isinstance(described[x], str | Path)}
+    described["params"] = {k: sorted(v.items()) for k, v in sorted(described["params"].items())}
+    return digest([_core.version(), _results.to_json(described)])
+
+
+def digest(value: Any) -> str:
+    """Return the SHA-256 of a value that JSON holds."""
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()

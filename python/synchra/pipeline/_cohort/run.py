@@ -1,0 +1,255 @@
+"""`analyze_cohort`: from many recordings to one table, in parallel and resumably."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from ... import _checks, _results
+from ..._errors import collect_warnings, warn
+from ..._results import REPORT_NAME, TABLE_NAMES
+from ..._types import Progress, StrPath
+from .._engine.settings import Settings
+from .cluster import connect, run_on_dask
+from .folder import Checkpoints, claim
+from .inputs import find_cohort
+from .job import Job, Reply, perform
+from .options import check_for_many, make_settings, parameters_digest, patterns
+from .publish import SummaryRow, publish, summarise
+from .workers import run_locally
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from distributed import Client
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CohortResult:
+    """What `analyze_cohort` wrote. `load_results` reads the table itself.
+
+    Attributes
+    ----------
+    folder, table_path : pathlib.Path
+    report_path : pathlib.Path or None
+    failed : dict
+        The reason for each recording that is not in the table.
+    reused : list of str
+        The recordings that were taken from checkpoints.
+    summary : pandas.DataFrame
+        For each ``measure`` and ``band``, the ``median``, ``low`` and ``high`` of the recordings'
+        medians (of the values, if there is one recording), and ``n_missing``, the number of
+        values that are not finite.
+    record : dict
+        The content of ``run.json``.
+    """
+
+    folder: Path
+    table_path: Path
+    report_path: Path | None
+    failed: dict[str, str]
+    reused: list[str] = field(repr=False)
+    record: dict[str, Any] = field(repr=False)
+    _rows: list[SummaryRow] = field(repr=False)
+
+    @cached_property
+    def summary(self) -> "pd.DataFrame":
+        """A median and a range for each measure and band."""
+        import pandas as pd
+
+        return pd.DataFrame(self._rows, columns=SummaryRow._fields)
+
+
+def analyze_cohort(
+    sources: StrPath | Iterable[StrPath],
+    out: StrPath | None = None,
+    *,
+    format: Literal["csv", "parquet"] = "csv",
+    report: bool = True,
+    overwrite: bool = False,
+    n_jobs: int = 1,
+    client: "Client | str | None" = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> CohortResult:
+    """Analyse recordings into one table, a run record and a report, as ``synchra analyze`` does.
+
+    A bad file is named and skipped. Each finished recording is kept as a checkpoint, so the same
+    call resumes after any interruption, and retries the files that failed. A checkpoint is used
+    only if the content of the input files, the parameters and the version are unchanged.
+
+    Parameters
+    ----------
+    sources : path or list of paths
+        Files, and folders to search. A recording is named by its path below the folder that
+        they share, without the suffix.
+    out : path, optional
+        The output folder; by default ``NAME_synchra`` in the working folder.
+    format : {"csv", "parquet"}
+    report : bool
+        Whether to write ``report.html``.
+    overwrite : bool
+        Replace finished results.
+    n_jobs : int
+        Cores of this machine; -1 for all. The table does not depend on it.
+    client : distributed.Client or str, optional
+        Run on Dask, given a client or a scheduler's address. Its workers need this version of
+        Synchra and the recordings under the same paths, but not the output folder.
+    progress : callable, optional
+        Called with (done, total).
+    **options
+        The keywords of `analyze`. ``hypnogram`` and ``annotations`` may be patterns for a file
+        beside each recording, such as ``"{stem}.txt"``.
+
+    Returns
+    -------
+    CohortResult
+
+    Raises
+    ------
+    ValueError
+        If an option is wrong, or no recording could be analysed.
+    FileExistsError, BlockingIOError
+        If ``out`` holds finished results, or another run is writing to it.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, numpy as np
+    >>> simulated = np.random.default_rng(0).normal(size=(2, 3, 2000))
+    >>> with tempfile.TemporaryDirectory() as name:
+    ...     folder = pathlib.Path(name)
+    ...     np.save(folder / "a.npy", simulated[0])
+    ...     np.save(folder / "b.npy", simulated[1])
+    ...     result = analyze_cohort(folder, folder / "out", sfreq=200, report=False)
+    >>> [facts["name"] for facts in result.record["recordings"]], result.failed
+    (['a', 'b'], {})
+    """
+    output: dict[str, Any] = {"format": format, "report": report, "overwrite": overwrite}
+    running: dict[str, Any] = {"n_jobs": n_jobs, "client": client, "progress": progress}
+    result = run_cohort(sources, out, **output, **running, **options)
+    if failed := result.failed:
+        name, reason = next(iter(failed.items()))
+        total = len(failed) + len(result.record["recordings"])
+        warn(f"{len(failed)} of {total} recordings failed (see .failed); {name}: {reason}")
+    if messages := result.record["warnings"]:
+        more = f" (and {len(messages) - 1} more in .record['warnings'])" if messages[1:] else ""
+        warn(messages[0] + more)
+    return result
+
+
+def run_cohort(
+    sources: StrPath | Iterable[StrPath],
+    out: StrPath | None = None,
+    *,
+    format: Any = "csv",
+    report: Any = True,
+    overwrite: Any = False,
+    n_jobs: int = 1,
+    client: Any = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> CohortResult:
+    """Do the work of `analyze_cohort`, leaving failures and warnings to the caller."""
+    table_name = TABLE_NAMES[_checks.choice("format", format, TABLE_NAMES)]
+    report, overwrite = _checks.flag("report", report), _checks.flag("overwrite", overwrite)
+    n_cores, settings = _checks.jobs(n_jobs), make_settings(options)
+    with collect_warnings() as notes:
+        title, paths = find_cohort(sources, list(patterns(settings).values()))
+    if len(paths) > 1:
+        check_for_many(settings)
+    folder = _folder(out, title)
+    parameters = _results.to_json(settings.describe())
+    with claim(folder, parameters, paths, overwrite=overwrite):
+        run = _Run(folder, paths, settings, progress)
+        run.execute(n_cores, client)
+        entries, failed = run.in_order()
+        content = {"parameters": parameters, "failed": failed, "warnings": notes}
+        record = publish(folder / table_name, run.checkpoints, entries, content, report, n_cores)
+        if overwrite:
+            run.checkpoints.keep_only(paths)
+    return CohortResult(
+        folder=folder,
+        table_path=folder / table_name,
+        report_path=path if (path := folder / REPORT_NAME).exists() else None,
+        failed=failed,
+        reused=[name for name in paths if name in run.reused],
+        _rows=summarise(list(entries.values())),
+        record=record,
+    )
+
+
+def _folder(out: Any, title: str) -> Path:
+    if out is None:
+        return Path(f"{title}_synchra")
+    if out == "" or not isinstance(out, str | PathLike):
+        raise ValueError(f"out must name a folder, got {out!r}")
+    return Path(out).expanduser()
+
+
+class _Run:
+    """Hands out the jobs, and keeps what comes back."""
+
+    def __init__(
+        self, folder: Path, paths: Mapping[str, Path], settings: Settings, progress: Progress | None
+    ) -> None:
+        self._paths, self._settings, self._progress = paths, settings, progress
+        self._parameters = parameters_digest(settings)
+        self.checkpoints = Checkpoints(folder, self._parameters)
+        self.reused: set[str] = set()
+        self._stored = {name: self.checkpoints.load(name) or {} for name in paths}
+        self._entries: dict[str, dict[str, Any]] = {}
+        self._failed: dict[str, str] = {}
+
+    def execute(self, n_cores: int, client: Any) -> None:
+        """Run a lone recording on threads, with its errors as they are, and more on workers."""
+        if client is None and len(self._paths) == 1:
+            job = self._job(next(iter(self._paths)), n_cores)
+            self._keep(job, perform(job, self._progress))
+            return
+        jobs = [self._job(name, 1) for name in self._paths]
+        self._report_progress()
+        if client is None:
+            run_locally(jobs, n_cores, self._receive)
+            return
+        with connect(client) as cluster:
+            run_on_dask(jobs, cluster, self._receive)
+
+    def in_order(self) -> tuple[dict[str, dict[str, Any]], dict[str, str]]:
+        """Return the finished recordings and the failed ones, each in the table's order."""
+        failed = {name: self._failed[name] for name in self._paths if name in self._failed}
+        if not self._entries:
+            name, reason = next(iter(failed.items()))
+            many = f"none of the {len(failed)} recordings could be analysed; " * (len(failed) > 1)
+            raise ValueError(f"{many}{name}: {reason}")
+        return {name: self._entries[name] for name in self._paths if name not in failed}, failed
+
+    def _job(self, name: str, n_threads: int) -> Job:
+        return Job(
+            name=name,
+            path=self._paths[name],
+            settings=self._settings,
+            parameters=self._parameters,
+            known_key=self._stored[name].get("key"),
+            n_threads=n_threads,
+        )
+
+    def _receive(self, job: Job, reply: Reply) -> None:
+        self._keep(job, reply)
+        self._report_progress()
+
+    def _keep(self, job: Job, reply: Reply) -> None:
+        entry = self._stored.pop(job.name)
+        if isinstance(reply, str):
+            self._failed[job.name] = reply
+            return
+        if reply.entry is None:
+            self.reused.add(job.name)
+        else:
+            entry = reply.entry
+            self.checkpoints.save(job.name, entry, reply.table)
+        self._entries[job.name] = entry | {"inputs": reply.inputs}
+
+    def _report_progress(self) -> None:
+        if self._progress:
+            self._progress(len(self._entries) + len(self._failed), len(self._paths))

@@ -1,0 +1,1 @@
+"""One recording to one table, a chunk at a time."""

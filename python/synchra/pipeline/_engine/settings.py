@@ -1,0 +1,204 @@
+"""The options of an analysis, checked as far as they can be without a recording."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+import numpy as np
+
+from ... import _checks
+from ..._types import Seed, StrPath
+from ...io import REGIONS, check_names
+from ...measures import BANDS, DEFAULT_MEASURES, check_bands, find_measure, select_outputs
+
+if TYPE_CHECKING:
+    from ...io import Annotation, Hypnogram
+    from .._preprocess.steps import Preprocessing
+
+BROADBAND = "broadband"
+#: Edges in hertz; None for the unfiltered signal.
+Edges: TypeAlias = tuple[float, float] | None
+BandsLike: TypeAlias = str | Sequence[str] | Mapping[str, Edges]
+RegionsLike: TypeAlias = str | Sequence[str] | Mapping[str, Sequence[str] | None]
+
+_FILTER_DEFAULTS = {"order": 4, "method": "iir", "phase": "zero"}
+_NUMBER = r"\s*(\d+\.?\d*|\.\d+)\s*"
+_OWN_BAND = re.compile(rf"(?:([^=]+)=)?{_NUMBER}-{_NUMBER}")
+
+
+@dataclass(kw_only=True)
+class Settings:
+    """The keywords of `analyze`, which describes them, in one form that pickles."""
+
+    measures: Sequence[str] | None = None
+    bands: BandsLike | None = None
+    regions: RegionsLike | None = None
+    window: float | None = None
+    step: float | None = None
+    params: Mapping[str, Mapping[str, Any]] | None = None
+    channels: Sequence[str] | None = None
+    montage: Literal["bipolar"] | None = None
+    sfreq: float | None = None
+    pairs: Sequence[Sequence[str]] | None = None
+    tmin: float | None = None
+    tmax: float | None = None
+    hypnogram: "Hypnogram | StrPath | bool | None" = None
+    annotations: "Iterable[Annotation] | StrPath | None" = None
+    preprocess: "Preprocessing | Mapping[str, Any] | None" = None
+    flat: float | None = 0.5
+    surrogates: int = 0
+    rng: Seed = 0
+    chunk: float | None = None
+
+    #: Measure name to the outputs wanted of it, and to all its parameters.
+    outputs: dict[str, list[str]] = field(init=False)
+    parameters: dict[str, dict[str, Any]] = field(init=False)
+    band_edges: dict[str, Edges] | None = field(init=False)
+    #: Region name to the user's own channels, or None for a built-in one.
+    region_members: dict[str, list[str] | None] = field(init=False)
+    seed: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        names = DEFAULT_MEASURES if self.measures is None else _names("measures", self.measures)
+        self.outputs = select_outputs(names)
+        self.parameters = _parameters(self.outputs, self.params)
+        self.band_edges = None if self.bands is None else _bands(self.bands)
+        self.region_members = _regions("all" if self.regions is None else self.regions)
+        self.pairs = None if self.pairs is None else _pairs(self.pairs)
+        self._check_times()
+        self.surrogates = _checks.integer("surrogates", self.surrogates, 0, 100_000)
+        if self.surrogates == 1:
+            raise ValueError("surrogates must be 0, or at least 2 to have an SD, got 1")
+        if self.surrogates and not any(find_measure(name).has_null for name in self.outputs):
+            raise ValueError("surrogates give a null band for pc_entropy, which is not in measures")
+        self.seed = (
+            _checks.integer("rng", self.rng, 0)
+            if isinstance(self.rng, Integral)
+            else int(np.random.default_rng(self.rng).integers(2**62))
+        )
+        self._check_preprocessing()
+
+    def _check_times(self) -> None:
+        for name in ("window", "step", "tmax", "chunk", "sfreq"):
+            if getattr(self, name) is not None:
+                setattr(self, name, _checks.positive(name, getattr(self, name)))
+        for name in ("tmin", "flat"):
+            if getattr(self, name) is not None:
+                setattr(self, name, _checks.number(name, getattr(self, name), least=0))
+        if self.tmin is not None and self.tmax is not None and self.tmin >= self.tmax:
+            raise ValueError(f"tmin must be below tmax, got {self.tmin:g} and {self.tmax:g}")
+
+    def _check_preprocessing(self) -> None:
+        if self.preprocess is None:
+            return
+        from .._preprocess.steps import Preprocessing
+
+        if isinstance(self.preprocess, Mapping):
+            steps = [step.name for step in fields(Preprocessing)]
+            for key in self.preprocess:
+                _checks.choice("a key of preprocess", key, steps)
+            self.preprocess = Preprocessing(**self.preprocess)
+        if not isinstance(self.preprocess, Preprocessing):
+            raise TypeError(
+                f"preprocess must be a Preprocessing or a dict, got {self.preprocess!r}"
+            )
+
+    def describe(self) -> dict[str, Any]:
+        """Return keywords of `analyze` that repeat this analysis, with defaults spelled out."""
+        given = {item.name: getattr(self, item.name) for item in fields(self) if item.init}
+        return given | {
+            "measures": [output for outputs in self.outputs.values() for output in outputs],
+            "bands": self.band_edges,
+            "regions": self.region_members,
+            "params": self.parameters,
+            "rng": self.seed,
+        }
+
+
+def _names(argument: str, value: Any) -> list[str]:
+    """Return distinct names from a list, or from one string with commas."""
+    items = value.split(",") if isinstance(value, str) else value
+    items = list(items) if isinstance(items, Iterable) else [items]
+    if not all(isinstance(item, str) for item in items):
+        raise TypeError(f"{argument} must be a list of names, got {value!r}")
+    if not (names := list(dict.fromkeys(item.strip() for item in items if item.strip()))):
+        raise ValueError(f"{argument} must hold at least one name, got none")
+    return names
+
+
+def _parameters(outputs: Mapping[str, Any], params: Any) -> dict[str, dict[str, Any]]:
+    """Return every parameter of each chosen measure; under "bandpass", the user's own only."""
+    result = {name: find_measure(name).parameters for name in outputs}
+    result["bandpass"] = {}
+    if not isinstance(params, Mapping | None):
+        raise TypeError(f"params must map a measure to its keyword arguments, got {params!r}")
+    for key, values in (params or {}).items():
+        name = key if key == "bandpass" else find_measure(key).name
+        if name not in result:
+            raise ValueError(f"params has {key!r}, which is not among the measures {[*outputs]}")
+        if not isinstance(values, Mapping):
+            raise TypeError(f"params[{key!r}] must be a dict of keyword arguments, got {values!r}")
+        known = _FILTER_DEFAULTS if name == "bandpass" else result[name]
+        for unknown in values.keys() - known.keys():
+            raise ValueError(
+                f"{key} has no parameter {unknown!r}; it has {', '.join(known) or 'none'}"
+            )
+        result[name].update(values)
+    return result
+
+
+def filter_options(settings: Settings, fixed: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the keywords of `bandpass`: the user's, else the measure's, else the defaults."""
+    return {**_FILTER_DEFAULTS, **fixed, **settings.parameters["bandpass"]}
+
+
+def _bands(bands: BandsLike) -> dict[str, Edges]:
+    if not isinstance(bands, Mapping):
+        parsed = [_parse_band(text) for text in _names("bands", bands)]
+        if len(dict(parsed)) < len(parsed):
+            raise ValueError(f"bands must have different names, got {[x[0] for x in parsed]}")
+        bands = dict(parsed)
+    if bands.get(BROADBAND) is not None:
+        raise ValueError("the band 'broadband' is the unfiltered signal; give yours another name")
+    filtered = {name: edges for name, edges in bands.items() if edges is not None}
+    for name in bands.keys() - filtered.keys() - {BROADBAND}:
+        raise ValueError(f"bands[{name!r}] must be (fmin, fmax) in hertz, got None")
+    checked = check_bands(filtered) if filtered or not bands else {}
+    return {name: checked.get(name) for name in bands}
+
+
+def _parse_band(text: str) -> tuple[str, Edges]:
+    if text.lower() in (BROADBAND, *BANDS):
+        return text.lower(), BANDS.get(text.lower())
+    if match := _OWN_BAND.fullmatch(text):
+        return (match[1] or text).strip(), (float(match[2]), float(match[3]))
+    raise ValueError(
+        f"unknown band {text!r}; the bands are {', '.join([BROADBAND, *BANDS])}, "
+        "or your own in hertz, as in mu=8-12"
+    )
+
+
+def _regions(regions: RegionsLike) -> dict[str, list[str] | None]:
+    if not isinstance(regions, Mapping):
+        parts = [text.partition("=") for text in _names("regions", regions)]
+        regions = {name: members.split("+") if own else None for name, own, members in parts}
+    result: dict[str, list[str] | None] = {}
+    for name in _names("regions", list(regions)):
+        members = regions[name]
+        if members is None and name not in REGIONS:
+            raise ValueError(
+                f"unknown region {name!r}; the regions are {', '.join(REGIONS)}, "
+                "or your own, as in motor=C3+Cz+C4"
+            )
+        result[name] = None if members is None else check_names(f"regions[{name!r}]", members)
+    return result
+
+
+def _pairs(pairs: Any) -> list[list[str]]:
+    listed = _names("pairs", pairs) if isinstance(pairs, str) else list(pairs)
+    result = [check_names("pairs", x.split(":") if isinstance(x, str) else x) for x in listed]
+    if not result or any(len(pair) != 2 for pair in result):
+        raise ValueError(f"pairs must be pairs of channel names, as in F3:F4, got {pairs!r}")
+    return result

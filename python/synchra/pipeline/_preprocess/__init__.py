@@ -1,0 +1,1 @@
+"""Optional cleaning of a recording before it is measured."""

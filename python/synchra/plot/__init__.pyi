@@ -1,0 +1,24 @@
+from ._curves import curves as curves, mse_curves as mse_curves, scatter_fit as scatter_fit
+from ._distributions import box_plot as box_plot, histograms as histograms, qq as qq
+from ._maps import (
+    bootstrap_ratios as bootstrap_ratios,
+    connectivity_matrix as connectivity_matrix,
+    scalp_map as scalp_map,
+)
+from ._results import (
+    importance as importance,
+    pls_correlations as pls_correlations,
+    roc as roc,
+    volcano as volcano,
+)
+from ._style import COLORS as COLORS, plain as plain
+from ._time import hypnogram as hypnogram, time_course as time_course
+
+# isort: split
+# Internal: for Synchra's other packages.
+from ._style import (
+    capitalized as capitalized,
+    finish as finish,
+    legend_label as legend_label,
+    value_label as value_label,
+)

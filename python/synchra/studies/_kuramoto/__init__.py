@@ -1,0 +1,1 @@
+"""The two studies of simulated networks."""

@@ -1,0 +1,209 @@
+"""PC-entropy through the night: figures 3, 4 and S1 and table S1 of Diambra et al. 2026."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ... import _checks, analyze, io, stats
+from ..._errors import warn
+from ..._types import Progress, Seed, StrPath
+from .._result import StudyResult, data_folder, study
+from .._shared.arguments import name_list
+from .._shared.channels import CAP_BIPOLAR
+from .._shared.ledger import Ledger, group_sizes
+from .cohort import write_cap
+from .figures import night_figures, volcano_figure
+from .layout import CONTROLS, PATIENTS, Night, find_nights
+from .tests import GROUPS, STAGE_CODES, stage_correlations, stage_tests
+
+_COLUMNS = ["measure", "band", "region", "start", "stop", "stage", "value"]
+_QUICK_EPOCHS, _QUICK_SURROGATES = 120, 3
+
+
+class _Measured(NamedTuple):
+    #: Every band and region.
+    epochs: pd.DataFrame
+    #: Broadband over all channels, smoothed; a control's has the surrogates' mean and SD.
+    course: pd.DataFrame
+    hypnogram: io.Hypnogram
+    facts: dict[str, Any]
+
+
+@study
+def sleep(
+    data: StrPath | None = None,
+    *,
+    controls: Sequence[str] = CONTROLS,
+    patients: Sequence[str] = PATIENTS,
+    example: str | None = None,
+    channels: Sequence[str] = CAP_BIPOLAR,
+    bands: Sequence[str] = ("broadband", "delta", "theta", "alpha", "beta", "gamma"),
+    regions: Sequence[str] = io.REGIONS,
+    stages: Sequence[str] = ("REM", "N2", "N3", "N4"),
+    n_smooth: int = 30,
+    surrogates: int = 10,
+    effect: float = 0.5,
+    alpha: float = 0.05,
+    simulated: bool = False,
+    planted: bool = True,
+    quick: bool = False,
+    rng: Seed = 0,
+    n_jobs: int = 1,
+    progress: Progress | None = None,
+) -> StudyResult:
+    """Follow PC-entropy through sleep, and compare patients with controls (Diambra et al. 2026).
+
+    PC-entropy of each scored 30 s epoch is correlated with the stage, and tested between the
+    groups in every stage, band and region: on pooled epochs, as in the paper, which overstates
+    significance, and on one mean a subject. The tables are ``epochs``, ``time_courses``,
+    ``correlations``, ``tests_pooled`` and ``tests_subjects``. This has run on simulated signals
+    only.
+
+    Parameters
+    ----------
+    data : path
+        PhysioNet's CAP Sleep Database: NAME.edf and NAME.txt for each subject.
+    controls, patients : sequence of str
+        By default the paper's 4 controls and 10 patients with nocturnal frontal lobe epilepsy.
+    example : str, optional
+        The control of figure 3. By default n11, as in the paper, or else the first.
+    channels : sequence of str
+        By default the paper's 13 derivations. A subject who lacks one is left out.
+    bands, regions : sequence of str
+        As in `synchra.analyze`. The bands' edges are our choice.
+    stages : sequence of str
+        The panels of figure 4, from W, REM and N1 to N4 (S1 to S4). The tables hold all six.
+    n_smooth : int
+        Epochs in the moving average of the time courses. The group tests use unsmoothed epochs.
+    surrogates : int
+        Phase surrogates of each epoch of the controls; 0 for none. Our choice: the band drawn
+        is their mean +- 2 SD.
+    effect, alpha : float
+        Our choice: a feature stands out if abs(d) > effect and q < alpha.
+    simulated, planted : bool
+        Use a simulated cohort. If planted, synchrony grows with the depth of sleep, and the
+        patients gain left alpha synchrony in N2.
+    quick : bool
+        At most the first 120 epochs and 3 surrogates.
+
+    Examples
+    --------
+    >>> small = {"controls": ["n3", "n5"], "patients": ["nfle1", "nfle2"], "bands": ["alpha"]}
+    >>> tests = sleep(simulated=True, quick=True, **small).tables["tests_pooled"]
+    >>> tests.loc[tests["difference"].idxmin(), ["stage", "region"]].tolist()
+    ['N2', 'left']
+    """
+    controls, patients = name_list("controls", controls), name_list("patients", patients)
+    name_list("controls and patients together", controls + patients)
+    groups = dict.fromkeys(controls, GROUPS[0]) | dict.fromkeys(patients, GROUPS[1])
+    example = "n11" if example is None else _checks.choice("example", example, controls)
+    stages = [_checks.choice("stages", x, STAGE_CODES) for x in name_list("stages", stages)]
+    limits = {"effect": _checks.number("effect", effect, least=0)}
+    limits["alpha"] = _checks.positive("alpha", alpha)
+    n_smooth = _checks.integer("n_smooth", n_smooth)
+    surrogates = _checks.integer("surrogates", surrogates, 0)
+    if surrogates == 1:
+        raise ValueError("surrogates must be 0, or at least 2 to have an SD, got 1")
+    cohort: dict[str, Any] = {"planted": _checks.flag("planted", planted), "rng": rng}
+    if _checks.flag("quick", quick):
+        surrogates, cohort["n_epochs"] = min(surrogates, _QUICK_SURROGATES), 20
+    features = {"bands": bands, "regions": regions}
+    measure = partial(_measure, name_list("channels", channels), features, n_smooth, quick, n_jobs)
+    seeds = dict(zip(groups, np.random.default_rng(rng).spawn(len(groups)), strict=True))
+    nulls = {name: {"surrogates": surrogates, "rng": seeds[name]} for name in controls}
+    writer = partial(write_cap, controls=controls, patients=patients, **cohort)
+    with data_folder(data, simulated, writer) as folder:
+        files, left_out = find_nights(folder, groups)
+        ledger, names = Ledger(left_out), {name: name for name in files}
+        nights = ledger.measure(lambda x: measure(files[x], nulls.get(x, {})), names, progress)
+    ledger.report()
+    sizes = group_sizes((groups[name] for name in nights), GROUPS)
+    tables = _tables(nights, groups, n_smooth)
+    shown = {name: nights[name].hypnogram for name in controls if name in nights}
+    return StudyResult(
+        tables=tables,
+        figures=night_figures(tables["time_courses"], shown, example, n_smooth)
+        | {
+            f"figure4_{unit}": volcano_figure(tables[f"tests_{unit}"], unit, stages, **limits)
+            for unit in ("pooled", "subjects")
+        },
+        summary=list(_summary(tables, sizes, **limits)),
+        left_out=ledger.left_out,
+        inputs=[path for name in nights for path in files[name]],
+        details={
+            "subjects": sizes,
+            "recordings": {name: night.facts for name, night in nights.items()},
+            "warnings": ledger.notes,
+        },
+    )
+
+
+def _measure(
+    channels: list[str],
+    features: Mapping[str, Any],
+    n_smooth: int,
+    quick: bool,
+    n_jobs: int,
+    night: Night,
+    null: Mapping[str, Any],
+) -> _Measured:
+    recording = io.read(night.signal, channels=channels)
+    hypnogram = io.read_hypnogram(night.scoring, start_time=recording.start_time)
+    if quick:
+        hypnogram = io.Hypnogram(hypnogram.onsets[:_QUICK_EPOCHS], hypnogram.stages[:_QUICK_EPOCHS])
+    measure = partial(
+        analyze, recording, measures=["pc_entropy"], hypnogram=hypnogram, n_jobs=n_jobs
+    )
+    epochs, course = measure(**features), measure(**null)
+    if not epochs["value"][epochs["stage"].isin(list(STAGE_CODES))].notna().any():
+        raise ValueError(f"{night.signal.name} has no epoch with both a signal and a sleep stage")
+    if n_outside := len(hypnogram.stages) - len(course):
+        total = len(hypnogram.stages)
+        warn(f"{night.scoring.name}: {n_outside} of {total} epochs lie outside the recording")
+    smoothed = [column for column in ("value", "null_mean", "null_sd") if column in course]
+    for column in smoothed:
+        course = stats.moving_average(course, n_smooth, value=column)
+    facts = {key: epochs.attrs["synchra"][key] for key in ("sfreq", "duration", "regions")}
+    epochs.attrs = course.attrs = {}
+    return _Measured(epochs[_COLUMNS], course[_COLUMNS + smoothed[1:]], hypnogram, facts)
+
+
+def _tables(
+    nights: Mapping[str, _Measured], groups: Mapping[str, str], n_smooth: int
+) -> dict[str, pd.DataFrame]:
+    def stacked(parts: Iterator[pd.DataFrame]) -> pd.DataFrame:
+        keys = [(name, groups[name]) for name in nights]
+        table = pd.concat(parts, keys=keys, names=["subject", "group"])
+        return table.reset_index(level=["subject", "group"]).reset_index(drop=True)
+
+    epochs = stacked(night.epochs for night in nights.values())
+    return {
+        "epochs": epochs,
+        "time_courses": stacked(night.course for night in nights.values()),
+        "correlations": stage_correlations(epochs, n_smooth),
+        "tests_pooled": stage_tests(epochs, "window"),
+        "tests_subjects": stage_tests(epochs, "subject"),
+    }
+
+
+def _summary(
+    tables: Mapping[str, pd.DataFrame], sizes: Mapping[str, int], effect: float, alpha: float
+) -> Iterator[str]:
+    yield f"{sizes['control']} controls and {sizes['patient']} patients"
+    rows = tables["correlations"].query(
+        "group == 'control' and band == 'broadband' and region == 'all'"
+    )
+    if len(rows):
+        values = (
+            f"{name} {rho:.2f}" for name, rho in zip(rows["subject"], rows["rho"], strict=True)
+        )
+        yield f"Spearman's rho of PC-entropy and stage: {', '.join(values)}"
+    for unit, name in (("pooled", "Pooled epochs"), ("subjects", "One mean a subject")):
+        tests = tables[f"tests_{unit}"].dropna(subset="q")
+        hits = (tests["d"].abs() > effect) & (tests["q"] < alpha)
+        counts = hits.groupby(tests["stage"], sort=False).agg(["sum", "size"])
+        found = ", ".join(f"{stage} {n} of {total}" for stage, n, total in counts.itertuples())
+        yield f"{name}, features with |d| > {effect:g} and q < {alpha:g}: {found or 'not tested'}"
