@@ -30,8 +30,7 @@ def attach(namespace: dict[str, Any]) -> tuple[Callable[[str], Any], Callable[[]
         return namespace[name]
 
     def names() -> list[str]:
-        public, everything = exports(folder)
-        return sorted({*(namespace.keys() - everything.keys()), *public})
+        return sorted({*exports(folder)[0], *(name for name in namespace if name[:2] == "__")})
 
     return get, names
 

@@ -10,7 +10,7 @@ import click
 from .. import _results, studies
 from ._shared import jobs_option, overwrite_option, parse_settings, progress_bar
 
-_NAMES = [name.replace("_", "-") for name in studies._STUDIES]
+_NAMES = [name.replace("_", "-") for name in dir(studies) if name[0].islower()]
 #: Keyword of a study to the way it is given on the command line.
 _OPTIONS = {"data": "DATA", "simulated": "--simulated", "quick": "--quick", "rng": "--seed"}
 

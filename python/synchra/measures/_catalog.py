@@ -15,8 +15,10 @@ _DECLARED: list[Measure] = [
     for measure in getattr(import_module(module, __package__), "DECLARED", ())
 ]
 
-#: Name to declaration.
-MEASURES = {measure.name: measure for measure in _DECLARED}
+_BY_NAME = {measure.name: measure for measure in _DECLARED}
+
+#: Name to declaration, the default ones first.
+MEASURES = {name: _BY_NAME[name] for name in (*DEFAULT_MEASURES, *_BY_NAME)}
 #: Output name to axis label.
 LABELS = {k: label for x in _DECLARED for k, label in zip(x.outputs, x.labels, strict=False)}
 _BY_ANY_NAME = MEASURES | {output: x for x in _DECLARED for output in x.outputs}
