@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from ..measures import Measure, find_measure, select_outputs
+from ..measures import Measure, described_measure, select_outputs
 
 Json = Mapping[str, Any]
 
@@ -25,10 +25,10 @@ def methods(record: Json) -> tuple[str, list[str]]:
     sentences = [_data(record), *_selection(parameters)]
     if steps := list(_preprocessing(parameters.get("preprocess") or {})):
         sentences.append(f"With MNE-Python {cite([_MNE])}, the signals were {_and(steps)}.")
-    for name, outputs in select_outputs(parameters["measures"]).items():
+    for name, outputs in select_outputs(parameters["measures"], described_measure).items():
         used = [x["measures"][name] for x in recordings if name in x["measures"]]
         if used:
-            measure = find_measure(name)
+            measure = described_measure(name)
             sentences.append(_measure(measure, outputs, parameters, used, cite(measure.citations)))
     return " ".join([*sentences, *_lost_and_null(parameters)]), references
 

@@ -12,7 +12,7 @@ from .. import _results
 from .._errors import collect_warnings
 from .._results import Columns
 from .._types import StrPath
-from ..measures import find_measure
+from ..measures import described_measure
 from ..plot import value_label
 from .digest import Digest, digest_tables
 from .figures import pictures
@@ -52,7 +52,7 @@ def write_report(path: StrPath, record: Mapping[str, Any], tables: Iterable[Colu
 
 
 def _section(output: str, digest: Digest) -> dict[str, Any]:
-    measure = find_measure(output)
+    measure = described_measure(output)
     label = value_label(pd.DataFrame({"measure": [output]}), "value")
     title = measure.title.removeprefix("the ")
     title = title[0].upper() + title[1:] + f": {label}" * (len(measure.outputs) > 1)

@@ -11,7 +11,9 @@ if TYPE_CHECKING:
 TEXT_COLUMNS = ("recording", "measure", "band", "region", "channel", "channel2")
 NUMBER_COLUMNS = ("scale", "frequency", "start", "stop", "value")
 NULL_COLUMNS = ("null_mean", "null_sd")
-NUMERIC = (*NUMBER_COLUMNS, *NULL_COLUMNS)
+#: With events: the number of the trial, and the start of the window from its event.
+TRIAL_COLUMNS = ("trial", "time")
+NUMERIC = (*NUMBER_COLUMNS, *TRIAL_COLUMNS, *NULL_COLUMNS)
 #: The columns that say what a value measures. Rows that agree in them are one feature.
 FEATURE_COLUMNS = ("measure", "band", "region", "channel", "channel2", "scale", "frequency")
 

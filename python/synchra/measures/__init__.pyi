@@ -12,9 +12,12 @@ from ._catalog import (
     DEFAULT_MEASURES as DEFAULT_MEASURES,
     LABELS as LABELS,
     MEASURES as MEASURES,
+    as_measure as as_measure,
+    described_measure as described_measure,
     find_measure as find_measure,
     select_outputs as select_outputs,
 )
 from ._declaration import Block as Block, Measure as Measure, Pool as Pool, Values as Values
+from ._own import OwnMeasure as OwnMeasure
 from ._spectral.filter import filter_design as filter_design
 from ._spectral.fourier import analytic_by_stretch as analytic_by_stretch

@@ -1,11 +1,13 @@
 """Every measure that the pipeline knows: the ``DECLARED`` of each module with a public name."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from .._lazy import exports
 from ._declaration import Measure
+from ._own import OwnMeasure, stand_in
 
 DEFAULT_MEASURES = ("pc_entropy", "sample_entropy", "lempel_ziv")
 
@@ -31,11 +33,29 @@ def find_measure(name: str) -> Measure:
     return _BY_ANY_NAME[name]
 
 
-def select_outputs(names: Iterable[str]) -> dict[str, list[str]]:
+def described_measure(name: str) -> Measure:
+    """Return the declaration for a name in stored results, which may be the user's own function."""
+    return _BY_ANY_NAME.get(name) or stand_in(name)
+
+
+def as_measure(function: Callable[..., Any]) -> str | OwnMeasure:
+    """Return the name of one of Synchra's functions; name any other after itself."""
+    if ours := [name for name, x in MEASURES.items() if x.function is function]:
+        return ours[0]
+    named: Any = function
+    while not hasattr(named, "__name__") and hasattr(named, "func"):
+        named = named.func
+    name = str(getattr(named, "__name__", type(named).__name__)).strip("<>")
+    return OwnMeasure(f"own_{name}" if name in _BY_ANY_NAME else name, function)
+
+
+def select_outputs(
+    names: Iterable[str], find: Callable[[str], Measure] = find_measure
+) -> dict[str, list[str]]:
     """Return the outputs wanted of each measure; a measure's own name stands for all of them."""
     wanted: dict[str, list[str]] = {}
     for name in names:
-        measure = find_measure(name)
+        measure = find(name)
         outputs = wanted.setdefault(measure.name, [])
         asked = measure.outputs if name == measure.name else (name,)
         outputs += [output for output in asked if output not in outputs]

@@ -1,15 +1,17 @@
 """What a measure must say about itself for the pipeline to run it."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, Protocol, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .._types import Bands, FloatArray
+
+T = TypeVar("T")
 
 #: Keywords of an array function that the pipeline sets itself.
 _MANAGED = {"n_window", "n_step", "bands", "pairs", "methods", "n_jobs"}
@@ -31,6 +33,23 @@ class Block:
     rows: list[list[int]]
     outputs: Sequence[str]
     n_jobs: int
+    #: The edges of the band that ``data`` was filtered to; None for broadband.
+    band: tuple[float, float] | None = None
+    #: For a measure of coupling, the analytic signal of its ``amplitude_band``, shaped as ``data``.
+    other: NDArray[Any] | None = None
+    #: What `shared` has computed. A copy made with `dataclasses.replace` starts afresh.
+    _cache: dict[Hashable, Any] = field(init=False, default_factory=dict)
+
+    def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Return ``compute()``, which runs once for all measures that ask for ``key`` here."""
+        if key not in self._cache:
+            self._cache[key] = compute()
+        value: T = self._cache[key]
+        return value
+
+    def share_with(self, other: "Block") -> None:
+        """Use the results of `shared` of a block with the same samples and windows."""
+        object.__setattr__(self, "_cache", other._cache)
 
     @property
     def windows(self) -> NDArray[Any]:
@@ -72,9 +91,13 @@ class Measure:
     citations: Sequence[str]
     #: One row for each region, each channel, each channel given the others in its region, or pair.
     rows: Literal["region", "channel", "member", "pair"]
-    #: What it takes: the band-passed signal, its analytic signal, the unfiltered one with the
-    #: bands as an argument, or the unfiltered one and no bands.
-    signal: Literal["filtered", "analytic", "spectrum", "unfiltered"] = "filtered"
+    #: What it takes: the band-passed signal; its analytic signal; its amplitude envelope (for
+    #: broadband, the signal itself); the analytic signal with that of the parameter
+    #: ``amplitude_band`` as `Block.other`; the unfiltered one with the bands as an argument; or
+    #: the unfiltered one and no bands.
+    signal: Literal["filtered", "analytic", "envelope", "coupling", "spectrum", "unfiltered"] = (
+        "filtered"
+    )
     #: Exactly one of these two: values for each window, or a pool over the recording.
     compute: Callable[..., Values] | None = None
     pool: Callable[..., Pool] | None = None
@@ -94,13 +117,30 @@ class Measure:
     filter: Mapping[str, Any] = field(default_factory=dict)
     #: If set, the default window is this many periods of the signal's spectral peak.
     window_periods: float | None = None
-    #: Whether phase surrogates give it a null band.
+    #: The default window in seconds, if it is not 10.
+    window: float | None = None
+    #: For broadband, the edges to filter at all the same, from (parameters, sfreq).
+    prefilter: Callable[[Mapping[str, Any], float], tuple[float, float] | None] = lambda *_: None
+    #: For an unfiltered signal, the lowest and highest frequency that can affect the values.
+    reach: Callable[[Mapping[str, Any]], tuple[float, float | None]] = lambda _: (0.0, None)
+    #: For a pool with a time axis, its samples within a window, from (parameters, n_window, sfreq).
+    #: That axis is the last of its values.
+    times: Callable[[Mapping[str, Any], int, float], Any] | None = None
+    #: The pairwise outputs whose value from b to a is not that from a to b: it is its negative,
+    #: 1 minus it, or a value of its own, for which both orders of each pair get a row.
+    symmetry: Mapping[str, Literal["antisymmetric", "complement", "directed"]] = field(
+        default_factory=dict
+    )
+    #: The surrogate that gives its null. Each channel on its own gets new Fourier phases, is
+    #: rotated in time, has its samples shuffled, or (for a pool) has its windows shuffled.
+    null: Literal["phase", "shift", "shuffle", "trials"] | None = None
     has_null: bool = False
     #: A warning for windows of fewer samples than this, under which it is biased.
     unbiased_from: int = 0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", self.name or self.function.__name__)
+        object.__setattr__(self, "null", "phase" if self.has_null else self.null)
         object.__setattr__(self, "outputs", self.outputs or (self.name,))
 
     @property

@@ -1,6 +1,7 @@
 from .._results import load_results as load_results
 from ._analyze import analyze as analyze
 from ._cohort.run import CohortResult as CohortResult, analyze_cohort as analyze_cohort
+from ._engine.events import Events as Events
 from ._features import EpochFeatures as EpochFeatures
 from ._preprocess.steps import Preprocessing as Preprocessing
 from ._stream import Stream as Stream

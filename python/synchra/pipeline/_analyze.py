@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any, Literal
 from .._errors import warn
 from .._results import to_json
 from .._types import Progress, Seed, StrPath
+from ._engine.events import Events
 from ._engine.run import run
-from ._engine.settings import BandsLike, RegionsLike, Settings
+from ._engine.settings import BandsLike, MeasuresLike, RegionsLike, Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 def analyze(
     source: "StrPath | Recording | BaseRaw | BaseEpochs",
     *,
-    measures: Sequence[str] | None = None,
+    measures: MeasuresLike | None = None,
     bands: BandsLike | None = None,
     regions: RegionsLike | None = None,
     window: float | None = None,
@@ -36,6 +37,7 @@ def analyze(
     hypnogram: "Hypnogram | StrPath | bool | None" = None,
     annotations: "Iterable[Annotation] | StrPath | None" = None,
     preprocess: "Preprocessing | Mapping[str, Any] | None" = None,
+    events: "Events | Mapping[str, Any] | Sequence[str] | bool | None" = None,
     flat: float | None = 0.5,
     surrogates: int = 0,
     rng: Seed = 0,

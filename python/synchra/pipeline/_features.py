@@ -13,9 +13,9 @@ from .. import _checks, io
 from .._errors import warn
 from .._types import FloatArray
 from ..io import Recording, Segment, check_names
-from ..measures import find_measure
 from ._engine.run import run
-from ._engine.settings import BandsLike, RegionsLike, Settings
+from ._engine.screen import mask_bad
+from ._engine.settings import BandsLike, MeasuresLike, RegionsLike, Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,7 +52,7 @@ class EpochFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         sfreq: float | None = None,
         *,
         ch_names: Sequence[str] | None = None,
-        measures: Sequence[str] | None = None,
+        measures: MeasuresLike | None = None,
         bands: BandsLike | None = None,
         regions: RegionsLike | None = None,
         params: Mapping[str, Mapping[str, Any]] | None = None,
@@ -125,7 +125,7 @@ class EpochFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         n, sfreq = self.n_times_, self.sfreq_
         settings = Settings(window=n / sfreq, **{name: getattr(self, name) for name in shared})
         for name in settings.outputs:
-            if find_measure(name).pool:
+            if settings.measure(name).pool:
                 raise ValueError(f"{name} pools all epochs, so it has no value for a single one")
         recording = Recording(
             name="X",
@@ -146,11 +146,14 @@ def _from_epochs(recordings: list[Recording]) -> tuple[FloatArray, list[str], fl
     first = recordings[0]
     if any((x.ch_names, x.sfreq) != (first.ch_names, first.sfreq) for x in recordings):
         raise ValueError("all Epochs in X must have the same channels and sampling rate")
-    parts = [x.get_data().reshape(len(x.ch_names), len(x.segments), -1) for x in recordings]
+    parts = [
+        mask_bad(x).get_data().reshape(len(x.ch_names), len(x.segments), -1) for x in recordings
+    ]
     return np.concatenate(parts, axis=1).swapaxes(0, 1), first.ch_names, first.sfreq
 
 
 def _feature_name(row: Mapping[Any, Any]) -> str:
     pair = ":".join(row[key] for key in ("channel", "channel2") if isinstance(row[key], str))
     scale = "" if np.isnan(row["scale"]) else f"scale{row['scale']:g}"
+    scale += "" if np.isnan(row["frequency"]) else f"{row['frequency']:g}Hz"
     return "/".join(filter(None, (row["measure"], row["band"], row["region"], pair, scale)))

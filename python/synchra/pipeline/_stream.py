@@ -11,9 +11,9 @@ from .._errors import collect_warnings, warn
 from .._results import as_frame
 from .._types import FloatArray
 from ..io import Recording, Segment, check_names
-from ._engine.evaluate import Outcome, spoiled_windows
+from ._engine.evaluate import Outcome, Samples, spoiled_windows
 from ._engine.screen import FlatScreen, flat_length
-from ._engine.settings import BandsLike, RegionsLike, Settings
+from ._engine.settings import BandsLike, MeasuresLike, RegionsLike, Settings
 from ._engine.table import make_columns
 from ._engine.tasks import Task, make_tasks
 from ._engine.warnings import warn_of_lost_samples, warn_of_measures
@@ -60,7 +60,7 @@ class Stream:
         ch_names: Sequence[str],
         sfreq: float,
         *,
-        measures: Sequence[str] | None = None,
+        measures: MeasuresLike | None = None,
         bands: BandsLike | None = None,
         regions: RegionsLike | None = None,
         window: float = DEFAULT_WINDOW,
@@ -163,10 +163,10 @@ class Stream:
         outcomes, offset = self._outcomes(count), self._screened.start
         starts = outcomes[0].grid.starts - offset
         spoiled = spoiled_windows(self._screened.data, starts, self._n_window)
+        signals = {x.signal: self._filtered.get(x.signal, self._screened).data for x in self._tasks}
+        samples = Samples(signals, list(range(len(spoiled))), offset, not spoiled.any(), {})
         for outcome in outcomes:
-            buffer = self._filtered.get(outcome.task.signal, self._screened)
-            channels = list(range(len(buffer.data)))
-            outcome.add(buffer.data, channels, offset, 0, count, not spoiled.any(), self._n_jobs)
+            outcome.add(samples, 0, count, self._n_jobs)
         if "lost" not in self._warned:
             warn_of_lost_samples(self._recording, [(outcomes[0].grid, spoiled)], self._screen)
         with collect_warnings() as messages:

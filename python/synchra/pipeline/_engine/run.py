@@ -7,19 +7,23 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ... import _checks, _results, io
-from ..._errors import collect_warnings
+from ..._errors import collect_warnings, warn
+from ..._messages import listing
 from ..._results import Columns, as_frame
 from ..._types import Progress
 from ...io import Annotation, Recording
-from .evaluate import Outcome
+from .evaluate import Outcome, column_count
 from .screen import FlatScreen, mask_bad
 from .settings import Settings
 from .sweep import Sweep, spectral_peak
 from .table import BYTES_PER_ROW, make_columns
 from .tasks import Task, make_tasks, resolve_regions
-from .warnings import warn_of_hypnogram, warn_of_lost_samples, warn_of_measures
-from .windows import Grid, default_window, make_grid
+from .trials import Design
+from .warnings import warn_of_conditions, warn_of_hypnogram, warn_of_lost_samples, warn_of_measures
+from .windows import Grid, by_stage, default_window, make_grid
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,7 +65,9 @@ def run(
         _execute(sweeps, n_jobs, progress)
         warn_of_hypnogram(signal, hypnogram)
         warn_of_lost_samples(signal, [(x.grid, x.spoiled) for x in sweeps], screen)
-        warn_of_measures([(x, sweep.spoiled) for sweep in sweeps for x in sweep.outcomes])
+        results = [(x, sweep.spoiled) for sweep in sweeps for x in sweep.outcomes]
+        warn_of_measures(results)
+        warn_of_conditions(signal, settings, results)
     messages = list(dict.fromkeys([*recording.notes, *messages]))
     if name:  # The caller says which recording each warning is about.
         messages = [message.removeprefix(f"{recording.name}: ") for message in messages]
@@ -118,14 +124,17 @@ def _plan(
 ) -> tuple[list[Sweep], list[Outcome]]:
     """Give each task its windows, and group the tasks that can share a pass over the file."""
     tasks = make_tasks(settings, recording.ch_names, recording.sfreq)
-    windows = [_window(task, recording, settings, hypnogram) for task in tasks]
-    grids = {x: make_grid(recording, settings, x, hypnogram) for x in dict.fromkeys(windows)}
+    events: Any = settings.events
+    design = Design.of(recording, events) if events and hypnogram is None else None
+    windows = [_window(task, recording, settings, hypnogram, design) for task in tasks]
+    grids = {
+        x: design.grid(settings, x) if design else make_grid(recording, settings, x, hypnogram)
+        for x in dict.fromkeys(windows)
+    }
+    if events and hypnogram is not None:
+        grids = {x: by_stage(grid, events, recording.name) for x, grid in grids.items()}
     for task, window in zip(tasks, windows, strict=True):
-        if task.measure.pool and task.measure.rows != "channel" and len(grids[window].starts) < 2:
-            raise ValueError(
-                f"{task.measure.name} needs at least 2 epochs or windows to compare, and "
-                f"{recording.name} holds 1 of {window:g} s"
-            )
+        _check_pool(task, grids[window], recording.name)
     n_rows = sum(_row_count(task, grids[x]) for task, x in zip(tasks, windows, strict=True))
     _checks.fits_in_memory(f"a table of {n_rows:,} rows", n_rows * BYTES_PER_ROW)
     outcomes = [Outcome(task, grids[x], settings) for task, x in zip(tasks, windows, strict=True)]
@@ -136,13 +145,40 @@ def _plan(
     return sweeps, outcomes
 
 
+def _check_pool(task: Task, grid: Grid, name: str) -> None:
+    if not task.measure.pool or task.measure.rows == "channel":
+        return
+    conditions, counts = grid.groups[0], np.bincount(grid.groups[1])
+    if counts.min() < 2:
+        of = f" for {conditions[counts.argmin()]}" * bool(grid.pooled_by)
+        raise ValueError(
+            f"{task.measure.name} needs at least 2 epochs or windows to compare, and "
+            f"{name} holds 1 of {grid.n_window / grid.sfreq:g} s{of}"
+        )
+    if counts.max() > 1.2 * counts.min() and task.measure.rows == "pair":
+        sizes = listing(f"{n} of {x}" for x, n in zip(conditions, counts, strict=True))
+        warn(
+            f"{name}: the conditions have unequal numbers of windows ({sizes}), and most "
+            "connectivity is higher with fewer; ppc and wpli2_debiased are not"
+        )
+
+
 def _window(
-    task: Task, recording: Recording, settings: Settings, hypnogram: "io.Hypnogram | None"
+    task: Task,
+    recording: Recording,
+    settings: Settings,
+    hypnogram: "io.Hypnogram | None",
+    design: Design | None,
 ) -> float:
+    if design and design.epoched and task.measure.times:
+        return design.length
     if settings.window is not None:
         return settings.window
     if task.measure.window_periods is None:
-        return default_window(recording, hypnogram)
+        usual = task.measure.window
+        return (
+            design.default_window(usual) if design else default_window(recording, hypnogram, usual)
+        )
     longest = max(x.stop - x.start for x in recording.segments) / recording.sfreq
     grid = make_grid(recording, replace(settings, step=None), min(_PEAK_WINDOW, longest), None)
     return task.measure.window_periods / spectral_peak(recording, grid, task.signal, task.picks)
@@ -150,8 +186,7 @@ def _window(
 
 def _row_count(task: Task, grid: Grid) -> int:
     _, n_bands, n_axis = task.shape(grid.n_window, grid.sfreq)
-    n_times = 1 if task.measure.pool else len(grid.starts)
-    return len(task.outputs) * len(task.labels) * n_bands * n_axis * n_times
+    return len(task.outputs) * len(task.labels) * n_bands * n_axis * column_count(task, grid)
 
 
 def _execute(sweeps: Sequence[Sweep], n_jobs: int, progress: Progress | None) -> None:
@@ -179,6 +214,8 @@ def _facts(recording: Recording, settings: Settings, outcomes: Sequence[Outcome]
                 "step": grid.n_step / grid.sfreq,
                 "n_windows": len(grid.starts),
             }
+            if task.signal.edges and not edges:
+                bands[band]["prefilter"] = task.signal.edges
     regions = resolve_regions(settings, names)
     return {
         "sfreq": recording.sfreq,
@@ -187,4 +224,14 @@ def _facts(recording: Recording, settings: Settings, outcomes: Sequence[Outcome]
         "left_out": recording.left_out,
         "regions": {region: [names[i] for i in rows] for region, rows in regions.items()},
         "measures": measures,
+        **(
+            {"trials": _trial_counts(outcomes[0].grid)}
+            if "trial" in outcomes[0].grid.labels
+            else {}
+        ),
     }
+
+
+def _trial_counts(grid: Grid) -> dict[str, int]:
+    trials = set(zip(grid.labels["event"], grid.labels["trial"].tolist(), strict=True))
+    return {x: sum(event == x for event, _ in trials) for x in grid.conditions}

@@ -1,7 +1,7 @@
 """The options of an analysis, checked as far as they can be without a recording."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -11,7 +11,19 @@ import numpy as np
 from ... import _checks
 from ..._types import Seed, StrPath
 from ...io import REGIONS, check_names
-from ...measures import BANDS, DEFAULT_MEASURES, check_bands, find_measure, select_outputs
+from ...measures import (
+    BANDS,
+    DEFAULT_MEASURES,
+    MEASURES,
+    Measure,
+    OwnMeasure,
+    as_measure,
+    check_bands,
+    described_measure,
+    find_measure,
+    select_outputs,
+)
+from .events import Events, as_events
 
 if TYPE_CHECKING:
     from ...io import Annotation, Hypnogram
@@ -22,6 +34,7 @@ BROADBAND = "broadband"
 Edges: TypeAlias = tuple[float, float] | None
 BandsLike: TypeAlias = str | Sequence[str] | Mapping[str, Edges]
 RegionsLike: TypeAlias = str | Sequence[str] | Mapping[str, Sequence[str] | None]
+MeasuresLike: TypeAlias = Sequence[str | Callable[..., Any]] | Mapping[str, Callable[..., Any]]
 
 _FILTER_DEFAULTS = {"order": 4, "method": "iir", "phase": "zero"}
 _NUMBER = r"\s*(\d+\.?\d*|\.\d+)\s*"
@@ -32,7 +45,7 @@ _OWN_BAND = re.compile(rf"(?:([^=]+)=)?{_NUMBER}-{_NUMBER}")
 class Settings:
     """The keywords of `analyze`, which describes them, in one form that pickles."""
 
-    measures: Sequence[str] | None = None
+    measures: MeasuresLike | None = None
     bands: BandsLike | None = None
     regions: RegionsLike | None = None
     window: float | None = None
@@ -51,7 +64,10 @@ class Settings:
     surrogates: int = 0
     rng: Seed = 0
     chunk: float | None = None
+    events: "Events | Mapping[str, Any] | Sequence[str] | bool | None" = None
 
+    #: The user's own functions, by name.
+    own: dict[str, OwnMeasure] = field(init=False)
     #: Measure name to the outputs wanted of it, and to all its parameters.
     outputs: dict[str, list[str]] = field(init=False)
     parameters: dict[str, dict[str, Any]] = field(init=False)
@@ -61,9 +77,12 @@ class Settings:
     seed: int = field(init=False)
 
     def __post_init__(self) -> None:
-        names = DEFAULT_MEASURES if self.measures is None else _names("measures", self.measures)
-        self.outputs = select_outputs(names)
-        self.parameters = _parameters(self.outputs, self.params)
+        names, self.own = _measures(DEFAULT_MEASURES if self.measures is None else self.measures)
+        if self.own:
+            self.measures = [self.own.get(name, name) for name in names]  # type: ignore[misc]
+        self.outputs = select_outputs(names, self.measure)
+        self.parameters = _parameters(self)
+        self.events = as_events(self.events)
         self.band_edges = None if self.bands is None else _bands(self.bands)
         self.region_members = _regions("all" if self.regions is None else self.regions)
         self.pairs = None if self.pairs is None else _pairs(self.pairs)
@@ -71,14 +90,18 @@ class Settings:
         self.surrogates = _checks.integer("surrogates", self.surrogates, 0, 100_000)
         if self.surrogates == 1:
             raise ValueError("surrogates must be 0, or at least 2 to have an SD, got 1")
-        if self.surrogates and not any(find_measure(name).has_null for name in self.outputs):
-            raise ValueError("surrogates give a null band for pc_entropy, which is not in measures")
+        if self.surrogates and not any(self.measure(name).null for name in self.outputs):
+            raise ValueError(f"surrogates give no null for {', '.join(self.outputs)}")
         self.seed = (
             _checks.integer("rng", self.rng, 0)
             if isinstance(self.rng, Integral)
             else int(np.random.default_rng(self.rng).integers(2**62))
         )
         self._check_preprocessing()
+
+    def measure(self, name: str) -> Measure:
+        """Return the declaration of one of the measures or outputs."""
+        return self.own[name].declaration if name in self.own else find_measure(name)
 
     def _check_times(self) -> None:
         for name in ("window", "step", "tmax", "chunk", "sfreq"):
@@ -128,19 +151,50 @@ def _names(argument: str, value: Any) -> list[str]:
     return names
 
 
-def _parameters(outputs: Mapping[str, Any], params: Any) -> dict[str, dict[str, Any]]:
+def _measures(given: Any) -> tuple[list[str], dict[str, OwnMeasure]]:
+    """Return the names of the measures, and those that are functions of the user's."""
+    if isinstance(given, Mapping):
+        given = [_named_measure(name, x) for name, x in given.items()]
+    elif callable(given):
+        given = [given]
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return _names("measures", given), {}
+    items = [as_measure(x) if callable(x) else x for x in given]
+    own: dict[str, OwnMeasure] = {}
+    for item in items:
+        if isinstance(item, OwnMeasure) and own.setdefault(item.name, item) != item:
+            raise ValueError(
+                f"measures holds two functions called {item.name!r}; name them in a dict, "
+                "as in {'first': f, 'second': g}"
+            )
+    return _names("measures", [x.name if isinstance(x, OwnMeasure) else x for x in items]), own
+
+
+def _named_measure(name: str, function: Any) -> str | OwnMeasure:
+    if function is None:
+        return name
+    if not callable(function) or not isinstance(name, str) or not name.strip():
+        raise TypeError(f"measures must map names to functions, got {name!r}: {function!r}")
+    if name == "bandpass" or described_measure(name).name in MEASURES:
+        raise ValueError(f"{name!r} is a name of Synchra's; give your function another")
+    return OwnMeasure(name.strip(), function)
+
+
+def _parameters(settings: Settings) -> dict[str, dict[str, Any]]:
     """Return every parameter of each chosen measure; under "bandpass", the user's own only."""
-    result = {name: find_measure(name).parameters for name in outputs}
+    outputs, params = settings.outputs, settings.params
+    result = {name: settings.measure(name).parameters for name in outputs}
     result["bandpass"] = {}
     if not isinstance(params, Mapping | None):
         raise TypeError(f"params must map a measure to its keyword arguments, got {params!r}")
     for key, values in (params or {}).items():
-        name = key if key == "bandpass" else find_measure(key).name
+        name = key if key == "bandpass" else settings.measure(key).name
         if name not in result:
             raise ValueError(f"params has {key!r}, which is not among the measures {[*outputs]}")
         if not isinstance(values, Mapping):
             raise TypeError(f"params[{key!r}] must be a dict of keyword arguments, got {values!r}")
         known = _FILTER_DEFAULTS if name == "bandpass" else result[name]
+        known = dict.fromkeys(settings.own[name].keywords) if name in settings.own else known
         for unknown in values.keys() - known.keys():
             raise ValueError(
                 f"{key} has no parameter {unknown!r}; it has {', '.join(known) or 'none'}"
@@ -167,6 +221,12 @@ def _bands(bands: BandsLike) -> dict[str, Edges]:
         raise ValueError(f"bands[{name!r}] must be (fmin, fmax) in hertz, got None")
     checked = check_bands(filtered) if filtered or not bands else {}
     return {name: checked.get(name) for name in bands}
+
+
+def one_band(argument: str, band: Any) -> tuple[float, float]:
+    """Return the edges of a band that is given by name, as ``30-45``, or as two numbers."""
+    edges = _parse_band(band)[1] if isinstance(band, str) else band
+    return check_bands({argument: edges})[argument]
 
 
 def _parse_band(text: str) -> tuple[str, Edges]:

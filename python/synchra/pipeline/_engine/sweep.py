@@ -12,7 +12,7 @@ from ..._errors import collect_warnings
 from ..._threads import ordered_map, raise_if_stopped
 from ..._types import FloatArray
 from ...io import Recording, Segment
-from .evaluate import Outcome, spoiled_windows
+from .evaluate import Outcome, Samples, spoiled_windows
 from .tasks import Signal
 from .windows import Chunk, Grid
 
@@ -33,7 +33,7 @@ class Sweep:
     ) -> None:
         self.grid, self.outcomes, self._recording = grid, outcomes, recording
         self._analytic = any(outcome.task.signal.analytic for outcome in outcomes)
-        self._designs = {x.task.signal: x.task.signal.design(grid.sfreq) for x in outcomes}
+        self._designs = {y: y.design(grid.sfreq) for x in outcomes for y in x.task.signals}
         self._margins = {
             signal: design.settling_length(SETTLED) if design else 0
             for signal, design in self._designs.items()
@@ -71,21 +71,32 @@ class Sweep:
         if len(self._picks) < len(samples):
             samples = samples[self._picks]
         self._mark_spoiled(samples, low, chunk)
-        for signal, margin in self._margins.items():
-            start, stop = _widen(chunk.segment, chunk.start, chunk.stop, margin)
-            data: NDArray[Any] = samples[:, start - low : stop - low]
-            if design := self._designs[signal]:
-                data = self._filter(data, design, start, chunk, n_jobs)
-            data = data[:, chunk.start - start : chunk.stop - start]
-            if signal.analytic:
-                data = _analytic(data, signal, n_jobs)
+        # The amplitudes of coupling are kept; any other signal is dropped when its tasks are done.
+        others = {x.task.other for x in self.outcomes if x.task.other}
+        kept = {x: self._signal(x, samples, low, chunk, n_jobs) for x in others}
+        for signal in dict.fromkeys(x.task.signal for x in self.outcomes):
+            own = (
+                {}
+                if signal in kept
+                else {signal: self._signal(signal, samples, low, chunk, n_jobs)}
+            )
             clean = not self.spoiled[:, chunk.first : chunk.last].any()
+            given = Samples(kept | own, self._picks, chunk.start, clean, {})
             for outcome in self.outcomes:
                 raise_if_stopped()
                 if outcome.task.signal == signal:
-                    outcome.add(
-                        data, self._picks, chunk.start, chunk.first, chunk.last, clean, n_jobs
-                    )
+                    outcome.add(given, chunk.first, chunk.last, n_jobs)
+
+    def _signal(
+        self, signal: Signal, samples: FloatArray, low: int, chunk: Chunk, n_jobs: int
+    ) -> NDArray[Any]:
+        """Return the chunk as this signal, from the ``samples`` that begin at ``low``."""
+        start, stop = _widen(chunk.segment, chunk.start, chunk.stop, self._margins[signal])
+        data = samples[:, start - low : stop - low]
+        if design := self._designs[signal]:
+            data = self._filter(data, design, start, chunk, n_jobs)
+        data = data[:, chunk.start - start : chunk.stop - start]
+        return _analytic(data, signal, n_jobs) if signal.analytic else data
 
     def _whole_block(self, chunk: Chunk) -> Chunk:
         start = chunk.start - (chunk.start - chunk.segment.start) % self._length

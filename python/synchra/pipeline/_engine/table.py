@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._results import NULL_COLUMNS, NUMBER_COLUMNS, TEXT_COLUMNS, Coded, Columns
+from ..._results import NULL_COLUMNS, Coded, Columns, all_columns
 from .evaluate import Outcome
+from .tasks import Task
+from .windows import Grid
 
 #: Memory for one row while the table is being built.
 BYTES_PER_ROW = 100
@@ -25,11 +27,9 @@ def make_columns(name: str, outcomes: Sequence[Outcome]) -> Columns:
     """Return the rows by measure, band, region, channel, scale or frequency, and time."""
     pieces = list(_pieces(name, outcomes))
     text = dict.fromkeys(column for piece in pieces for column in piece.text)
-    numbers = {column for piece in pieces for column in piece.numbers}
-    columns: Columns = {column: _text_column(column, pieces) for column in TEXT_COLUMNS}
-    columns |= {column: _number_column(column, pieces) for column in NUMBER_COLUMNS}
-    columns |= {column: _text_column(column, pieces) for column in text if column not in columns}
-    return columns | {x: _number_column(x, pieces) for x in NULL_COLUMNS if x in numbers}
+    numbers = dict.fromkeys(column for piece in pieces for column in piece.numbers)
+    names = all_columns([[*text, *numbers]])
+    return {x: _text_column(x, pieces) if x in text else _number_column(x, pieces) for x in names}
 
 
 def _pieces(name: str, outcomes: Sequence[Outcome]) -> Iterator[_Piece]:
@@ -50,20 +50,44 @@ def _piece(name: str, output: str, outcome: Outcome) -> _Piece:
         "channel": (channel, 1),
         "channel2": (channel2, 1),
     }
-    start, stop = grid.times, grid.times + grid.n_window / grid.sfreq
-    if task.measure.pool:
-        start, stop = start.min(keepdims=True), stop.max(keepdims=True)
-    else:
-        text |= {column: (labels, 3) for column, labels in grid.labels.items()}
-    numbers = {"start": start.round(9), "stop": stop.round(9)}
-    for column, key in zip(("value", *NULL_COLUMNS), (output, *NULL_COLUMNS), strict=True):
-        if key in outcome.values:
-            values = outcome.values[key]
-            ordered = values if rows == tuple(range(len(values))) else values[list(rows)]
-            numbers[column] = ordered.swapaxes(0, 1)
+    numbers: dict[str, NDArray[Any]] = {}
+    for column, cells in (
+        _pooled_columns(task, grid) if task.measure.pool else _columns(grid)
+    ).items():
+        if isinstance(cells, list):
+            text[column] = (cells, 3)
+        else:
+            numbers[column] = cells
+    measured = [outcome.values[output], *outcome.nulls.get(output, ())]
+    for column, values in zip(("value", *NULL_COLUMNS), measured, strict=False):
+        ordered = values if rows == tuple(range(len(values))) else values[list(rows)]
+        numbers[column] = ordered.swapaxes(0, 1)
     if task.measure.axis:
         numbers[task.measure.axis] = np.array(task.axis_values(grid.n_window, grid.sfreq))[:, None]
     return _Piece(numbers["value"].shape, text, numbers)
+
+
+def _columns(grid: Grid) -> dict[str, Any]:
+    stop = grid.times + grid.n_window / grid.sfreq
+    return {"start": grid.times.round(9), "stop": stop.round(9), **grid.labels}
+
+
+def _pooled_columns(task: Task, grid: Grid) -> dict[str, Any]:
+    """Return the span of each condition's windows, for each time of a pool that has that axis."""
+    (conditions, groups), each = grid.groups, _columns(grid)
+    offsets = np.array(task.offsets(grid.n_window, grid.sfreq))
+    members = [groups == i for i in range(len(conditions))]
+    columns: dict[str, Any] = {
+        "start": np.repeat([each["start"][x].min() for x in members], len(offsets)),
+        "stop": np.repeat([each["stop"][x].max() for x in members], len(offsets)),
+    }
+    if grid.pooled_by:
+        columns[grid.pooled_by] = [x for x in conditions for _ in offsets]
+    if task.measure.times:
+        starts = np.unique(each.get("time", 0.0))
+        zero = starts[0] if len(starts) == 1 else 0.0
+        columns["time"] = np.tile(zero + offsets / grid.sfreq, len(conditions)).round(9)
+    return columns
 
 
 def _assemble(pieces: Sequence[_Piece], parts: Sequence[Any], dtype: Any) -> NDArray[Any]:

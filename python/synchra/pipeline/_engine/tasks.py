@@ -12,8 +12,8 @@ from ... import _core
 from ..._errors import warn
 from ..._messages import listing
 from ...io import match_channels, region_channels
-from ...measures import BANDS, Block, Measure, check_bands, filter_design, find_measure
-from .settings import BROADBAND, Edges, Settings, filter_options
+from ...measures import BANDS, Block, Measure, check_bands, filter_design
+from .settings import BROADBAND, Edges, Settings, filter_options, one_band
 
 
 class Signal(NamedTuple):
@@ -51,6 +51,8 @@ class Task:
     outputs: list[str]
     parameters: Mapping[str, Any]
     signal: Signal
+    #: For a measure of coupling, the signal whose amplitude it takes.
+    other: Signal | None = None
     #: One band, or all of them for a measure of the spectrum.
     bands: dict[str, Edges]
     #: The recording's channels that the measure sees, and `Block.rows` as indices into those.
@@ -58,14 +60,22 @@ class Task:
     rows: list[list[int]]
     labels: list[Row]
 
+    @property
+    def signals(self) -> list[Signal]:
+        """All that it is given."""
+        return [self.signal, *filter(None, [self.other])]
+
     def block(
-        self, data: NDArray[Any], sfreq: float, n_window: int, n_step: int, n_jobs: int
+        self, data: Sequence[NDArray[Any]], sfreq: float, n_window: int, n_step: int, n_jobs: int
     ) -> Block:
-        """Return what the measure is given, from the `picks` of this task's signal."""
+        """Return what the measure is given, from the `picks` of this task's `signals`."""
+        envelope = self.measure.signal == "envelope" and self.signal.analytic
         everything = (sfreq / n_window / 2, sfreq / 2)
         bands = {name: edges or everything for name, edges in self.bands.items()}
         return Block(
-            data=data,
+            data=abs(data[0]) if envelope else data[0],
+            other=data[1] if self.other else None,
+            band=None if self.measure.signal == "spectrum" else next(iter(self.bands.values())),
             sfreq=sfreq,
             n_window=n_window,
             n_step=n_step,
@@ -78,6 +88,11 @@ class Task:
     def axis_values(self, n_window: int, sfreq: float) -> Sequence[float]:
         """Return the scales or frequencies; one NaN for a measure that has neither."""
         return list(self.measure.axis_values(self.parameters, n_window, sfreq))
+
+    def offsets(self, n_window: int, sfreq: float) -> list[int]:
+        """Return the samples of a window at which a pool has values; [0] without a time axis."""
+        times = self.measure.times
+        return list(times(self.parameters, n_window, sfreq)) if times else [0]
 
     def shape(self, n_window: int, sfreq: float) -> tuple[int, int, int]:
         """Return (rows, bands, axis values) of the result for one window."""
@@ -100,7 +115,7 @@ def make_tasks(settings: Settings, ch_names: Sequence[str], sfreq: float) -> lis
     pairs = _resolve_pairs(settings, ch_names)
     tasks = []
     for name, outputs in settings.outputs.items():
-        measure = find_measure(name)
+        measure = settings.measure(name)
         if settings.measures is None and measure.rows != "channel" and len(ch_names) < 2:
             warn(f"{name} needs at least 2 channels and is left out: there is only {ch_names[0]}")
             continue
@@ -113,6 +128,7 @@ def make_tasks(settings: Settings, ch_names: Sequence[str], sfreq: float) -> lis
                 outputs=outputs,
                 parameters=settings.parameters[name],
                 signal=signal,
+                other=_amplitude_signal(measure, settings, sfreq),
                 bands=bands,
                 **layout,
             )
@@ -129,7 +145,7 @@ def _resolve_pairs(settings: Settings, ch_names: Sequence[str]) -> list[tuple[in
     for first, second in pairs:
         if first == second:
             raise ValueError(f"a pair must be two different channels, got {ch_names[first]} twice")
-    if not any(find_measure(name).rows == "pair" for name in settings.outputs):
+    if not any(settings.measure(name).rows == "pair" for name in settings.outputs):
         raise ValueError(f"pairs are given, but none of {[*settings.outputs]} is pairwise")
     return list(dict.fromkeys(pairs))
 
@@ -183,10 +199,14 @@ def _units(
     if measure.rows != "pair":
         return [(channel,) for channel in members]
     if pairs is not None:
-        return [pair for pair in pairs if set(pair) <= set(members)]
-    if math.comb(len(members), 2) > 2**22:
+        chosen = [pair for pair in pairs if set(pair) <= set(members)]
+    elif math.comb(len(members), 2) > 2**22:
         raise ValueError(f"{len(members)} channels have too many pairs; name the pairs you need")
-    return list(combinations(members, 2))
+    else:
+        chosen = list(combinations(members, 2))
+    if "directed" in measure.symmetry.values():
+        return list(dict.fromkeys(x for pair in chosen for x in (pair, pair[::-1])))
+    return chosen
 
 
 def _signals(
@@ -199,10 +219,20 @@ def _signals(
         yield Signal(), bands
         return
     for name, edges in bands.items():
-        options = filter_options(settings, measure.filter) if edges else {}
-        signal = Signal(edges, measure.signal == "analytic", **options)
+        passed = edges or measure.prefilter(settings.parameters[measure.name], sfreq)
+        options = filter_options(settings, measure.filter) if passed else {}
+        analytic = measure.signal in ("analytic", "coupling", *["envelope"] * bool(edges))
+        signal = Signal(passed, analytic, **options)
         signal.design(sfreq)
         yield signal, {name: edges}
+
+
+def _amplitude_signal(measure: Measure, settings: Settings, sfreq: float) -> Signal | None:
+    if measure.signal != "coupling":
+        return None
+    edges = one_band("amplitude_band", settings.parameters[measure.name]["amplitude_band"])
+    check_bands({"amplitude_band": edges}, sfreq)
+    return Signal(edges, True, **filter_options(settings, measure.filter))
 
 
 def _bands_for(measure: Measure, settings: Settings, sfreq: float) -> dict[str, Edges]:
@@ -212,6 +242,6 @@ def _bands_for(measure: Measure, settings: Settings, sfreq: float) -> dict[str, 
         return settings.band_edges
     if measure.default_bands is not None:
         return dict(measure.default_bands)
-    if measure.signal == "filtered":
+    if measure.signal in ("filtered", "envelope"):
         return {BROADBAND: None}
     return {name: edges for name, edges in BANDS.items() if edges[1] <= sfreq / 2} or dict(BANDS)

@@ -11,6 +11,7 @@ from ..._types import BoolArray
 from ...io import Recording
 from .evaluate import Outcome
 from .screen import FlatScreen, bad_annotations
+from .settings import Settings
 from .windows import Grid, end_time
 
 if TYPE_CHECKING:
@@ -33,6 +34,30 @@ def warn_of_lost_samples(
         f"({'; '.join(causes) or 'a stretch too short to filter'}). There a lost channel gives "
         "NaN, or is left out where the measure can do without it"
     )
+
+
+def warn_of_conditions(
+    recording: Recording, settings: Settings, results: Sequence[tuple[Outcome, BoolArray]]
+) -> None:
+    """Say where conditions are pooled or lost, and which clock ``tmin`` is on."""
+    if recording.events and any(recording.events) and (settings.tmin or settings.tmax):
+        warn(
+            f"{recording.name}: tmin and tmax count from the start of the recording, not from each "
+            "event; to crop the epochs, give events={'tmin': ..., 'tmax': ...}"
+        )
+    for outcome, spoiled in results:
+        grid, task = outcome.grid, outcome.task
+        kinds = dict.fromkeys(grid.labels.get("event", grid.labels.get("stage", ())))
+        if task.measure.pool and not grid.pooled_by and len(kinds) > 1:
+            warn(
+                f"{task.measure.name} pools the windows of {listing(kinds)} into one value; "
+                "--events all (events=True in Python) gives one for each"
+            )
+        (conditions, groups), whole = grid.groups, ~spoiled[task.picks].all(axis=0)
+        for i, condition in enumerate(conditions if grid.pooled_by else ()):
+            if not whole[groups == i].any():
+                count = counted(np.count_nonzero(groups == i), "window")
+                warn(f"{recording.name}: no trial is left of {condition}: its {count} are all lost")
 
 
 def warn_of_hypnogram(recording: Recording, hypnogram: "Hypnogram | None") -> None:
@@ -70,7 +95,8 @@ def warn_of_measures(results: Sequence[tuple[Outcome, BoolArray]]) -> None:
 def _unexplained(outcome: Outcome, spoiled: BoolArray) -> int:
     task, count = outcome.task, 0
     if task.measure.pool:
-        spoiled = np.asarray(spoiled.any(axis=1, keepdims=True))
+        n_columns = outcome.values[task.outputs[0]].shape[-1]
+        spoiled = np.asarray(spoiled.any(axis=1, keepdims=True)).repeat(n_columns, axis=1)
     for output in task.outputs:
         missing = (~np.isfinite(outcome.values[output])).sum(axis=(1, 2))
         for row in np.flatnonzero(missing.any(axis=1)):

@@ -1,15 +1,18 @@
 """Where the windows of an analysis lie, and how they are grouped into chunks."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ... import _checks
 from ..._types import FloatArray, IntArray
 from ...io import Recording, Segment
+from .events import Events, conditions_of
 from .settings import Settings
 
 if TYPE_CHECKING:
@@ -38,8 +41,21 @@ class Grid:
     #: Each window's first sample, and its time in seconds.
     starts: IntArray
     times: FloatArray
-    #: Further columns of the table, with a value for each window.
-    labels: dict[str, list[str]] = field(default_factory=dict)
+    #: Further columns of the table, with a value for each window: a list of text, or floats.
+    labels: dict[str, Any] = field(default_factory=dict)
+    #: The column by which measures that pool windows keep them apart, and its values in order.
+    pooled_by: str | None = None
+    conditions: Sequence[str] = ()
+
+    @cached_property
+    def groups(self) -> tuple[list[str | None], IntArray]:
+        """The conditions that have windows, and each window's place among them."""
+        if self.pooled_by is None:
+            return [None], np.zeros(len(self.starts), np.int64)
+        cells = self.labels[self.pooled_by]
+        held = set(cells)
+        places = {x: i for i, x in enumerate(x for x in self.conditions if x in held)}
+        return [*places], np.array([places[x] for x in cells], np.int64)
 
     def chunks(self, segments: tuple[Segment, ...], length: int) -> Iterator[Chunk]:
         """Group the windows by the block of ``length`` samples of a segment that they start in."""
@@ -54,12 +70,18 @@ class Grid:
                 first = last
 
 
-def even_runs(starts: IntArray, n_step: int) -> Iterator[tuple[int, int]]:
-    """Yield (first, last) for each run of windows that lie ``n_step`` apart."""
-    first = 0
-    for last in [*(np.flatnonzero(np.diff(starts) != n_step) + 1).tolist(), len(starts)]:
-        yield first, last
-        first = last
+def even_runs(starts: IntArray, n_step: int, groups: IntArray) -> Iterator[tuple[int, int]]:
+    """Yield (first, last) for each run of windows of one group that lie ``n_step`` apart."""
+    breaks = np.flatnonzero((np.diff(starts) != n_step) | (np.diff(groups) != 0)) + 1
+    yield from pairwise([0, *breaks.tolist(), len(starts)])
+
+
+def window_and_step(settings: Settings, window: float, sfreq: float) -> tuple[int, int]:
+    """Return both in samples."""
+    n_window = to_samples("window", window, sfreq, 2)
+    return n_window, n_window if settings.step is None else to_samples(
+        "step", settings.step, sfreq, 1
+    )
 
 
 def to_samples(name: str, seconds: float, sfreq: float, least: int) -> int:
@@ -78,13 +100,16 @@ def end_time(recording: Recording) -> float:
     return max(x.onset + (x.stop - x.start) / recording.sfreq for x in recording.segments)
 
 
-def default_window(recording: Recording, hypnogram: "Hypnogram | None") -> float:
-    """Return the hypnogram's epoch, or the length of MNE's epochs, or 10 s."""
+def default_window(
+    recording: Recording, hypnogram: "Hypnogram | None", usual: float | None
+) -> float:
+    """Return the hypnogram's epoch, the length of MNE's epochs, or the measure's usual window."""
     if hypnogram is not None:
         return hypnogram.epoch
     if recording.events:
         return min(x.stop - x.start for x in recording.segments) / recording.sfreq
-    return DEFAULT_WINDOW
+    longest = max(x.stop - x.start for x in recording.segments) / recording.sfreq
+    return DEFAULT_WINDOW if usual is None else min(usual, longest)
 
 
 def make_grid(
@@ -92,12 +117,11 @@ def make_grid(
 ) -> Grid:
     """Lay windows over each segment, or over each epoch of the hypnogram."""
     sfreq = recording.sfreq
-    n_window = to_samples("window", window, sfreq, 2)
-    n_step = n_window if settings.step is None else to_samples("step", settings.step, sfreq, 1)
+    n_window, n_step = window_and_step(settings, window, sfreq)
     _checks.fits_in_memory("the list of windows", 32 * recording.n_times / n_step)
     starts, times, labels = [], [], []
     for index, segment in enumerate(recording.segments):
-        low, high = _bounds(segment, settings, sfreq)
+        low, high = bounds(segment, settings, sfreq)
         if hypnogram is None:
             offsets = np.arange(low, max(low, high - n_window + 1), n_step, dtype=np.int64)
             labels += [recording.events[index]] * len(offsets) if recording.events else []
@@ -114,7 +138,29 @@ def make_grid(
     return Grid(n_window, n_step, sfreq, np.concatenate(starts), np.concatenate(times), columns)
 
 
-def _bounds(segment: Segment, settings: Settings, sfreq: float) -> tuple[int, int]:
+def by_stage(grid: Grid, events: Events, name: str) -> Grid:
+    """Keep the windows of the stages that ``events`` names, and pool each stage on its own."""
+    if events.tmax is not None:
+        raise ValueError("with a hypnogram, events names stages, and takes no epoch")
+    stages = conditions_of(events, grid.labels["stage"], f"the hypnogram of {name}")
+    kept = np.array([x in stages for x in grid.labels["stage"]])
+    labels = {"stage": [x for x in grid.labels["stage"] if x in stages]}
+    labels["event"] = [stages[x] for x in labels["stage"]]
+    conditions = list(dict.fromkeys(stages.values()))
+    times = grid.times[kept]
+    return Grid(
+        grid.n_window,
+        grid.n_step,
+        grid.sfreq,
+        grid.starts[kept],
+        times,
+        labels,
+        "event",
+        conditions,
+    )
+
+
+def bounds(segment: Segment, settings: Settings, sfreq: float) -> tuple[int, int]:
     """Return the samples of a segment, counted from its start, that lie from tmin to tmax."""
     length = segment.stop - segment.start
 
