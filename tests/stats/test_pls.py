@@ -59,15 +59,25 @@ def correlation(a, b):
 def one_svd_a_draw(brain, behavior, permutations, bootstraps, procrustes, result):
     """The textbook algorithm; only the signs and the rank are taken from ``result``."""
     k = len(result.singular_values)
-    v, s, _ = np.linalg.svd(correlation(behavior, brain), full_matrices=False)
+    v, s, ut = np.linalg.svd(correlation(behavior, brain), full_matrices=False)
     v[:, :k] *= np.sign((v[:, :k] * result.behavior_saliences).sum(axis=0))
 
-    def patterns(x, y, rotate=True):
+    def patterns(x, y):
         v_drawn, s_drawn, ut = np.linalg.svd(correlation(y, x), full_matrices=False)
-        rotation = orthogonal_procrustes(v_drawn, v)[0] if rotate else np.eye(len(s))
+        rotation = orthogonal_procrustes(v_drawn, v)[0]
         return (ut.T * s_drawn @ rotation)[:, :k]
 
-    null = [np.linalg.norm(patterns(brain, behavior[i], procrustes), axis=0) for i in permutations]
+    def in_turn(cross):
+        """The first singular value of what the earlier latent variables leave."""
+        for j in range(k):
+            yield np.linalg.norm(cross, 2)
+            cross = cross - np.outer(v[:, j], v[:, j] @ cross)
+            cross = cross - np.outer(cross @ ut[j], ut[j])
+
+    if procrustes:
+        null = [np.linalg.norm(patterns(brain, behavior[i]), axis=0) for i in permutations]
+    else:
+        null = [list(in_turn(correlation(behavior[i], brain))) for i in permutations]
     p = ((null >= s[:k]).sum(axis=0) + 1) / (len(null) + 1)
     drawn = [patterns(brain[i], behavior[i]) for i in bootstraps]
     original = patterns(brain, behavior)
@@ -110,6 +120,18 @@ def test_under_the_null_only_the_unrotated_test_keeps_its_nominal_rate():
 
     assert sp.binomtest(n_rejected(400), 400, 0.05).pvalue > 0.01
     assert n_rejected(50, procrustes=True) > 15
+
+
+def test_a_null_latent_variable_after_a_real_one_keeps_its_nominal_rate():
+    p = np.array(
+        [
+            behavioral_pls(*simulated(80, 60, 5, 0.6, i), n_perm=39, n_boot=0, rng=i).p_values
+            for i in range(300)
+        ]
+    )
+    assert (p[:, 0] <= 0.05).all()
+    assert sp.binomtest(int((p[:, 1] <= 0.05).sum()), 300, 0.05).pvalue > 0.01
+    assert (p[:, 2:] <= 0.05).mean() < 0.05
 
 
 def test_a_seed_fixes_the_result_whatever_the_threads_and_units():

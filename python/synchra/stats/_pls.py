@@ -87,8 +87,9 @@ def behavioral_pls(
     """Find the brain patterns that covary most with behaviour (McIntosh and Lobaugh 2004).
 
     Takes the SVD of the behaviour-by-brain correlation matrix. Permuting the rows of
-    ``behavior`` gives each latent variable ``p = (count + 1) / (n_perm + 1)``. Resampling
-    subjects, with Procrustes alignment, gives bootstrap ratios and intervals.
+    ``behavior`` gives each latent variable ``p = (count + 1) / (n_perm + 1)``; a later one is
+    tested with the earlier ones projected out of both blocks. Resampling subjects, with
+    Procrustes alignment, gives bootstrap ratios and intervals.
 
     Parameters
     ----------

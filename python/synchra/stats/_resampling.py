@@ -71,30 +71,62 @@ def _aligned(fit: Decomposition, cross: FloatArray) -> FloatArray:
     return np.asarray(v @ (left @ right)[..., : len(fit.s)])
 
 
+def _narrow(block: FloatArray) -> FloatArray:
+    """Replace a block wider than tall by a square one with the same products of rows."""
+    n, p = block.shape
+    return np.asarray(np.linalg.qr(block.T, mode="r")).T if p > n else block
+
+
+def _scores_first(block: FloatArray, saliences: FloatArray) -> FloatArray:
+    """Return the block in coordinates whose first columns are its scores on the saliences."""
+    scores = block @ saliences
+    if scores.shape == block.shape:
+        return scores
+    return np.hstack([scores, _narrow(block - scores @ saliences.T)])
+
+
+def _reach_in_turn(cross: FloatArray, observed: FloatArray) -> IntArray:
+    """Count, for each k, the draws whose ``cross[k:, k:]`` has a squared norm of ``observed[k]``.
+
+    The norm is the largest singular value. Two cheap bounds settle most draws without it.
+    """
+    cross = cross if cross.shape[1] <= cross.shape[2] else cross.mT
+    gram, counts = cross @ cross.mT, np.zeros(len(observed), dtype=np.int64)
+    for k, limit in enumerate(np.maximum(observed, 0)):
+        rows = np.vecdot(gram, gram)
+        reached = rows.max(axis=1) >= limit**2
+        if (unsure := ~reached & (rows.sum(axis=1) >= limit**2)).any():
+            reached[unsure] = np.linalg.eigvalsh(gram[unsure])[:, -1] >= limit
+        counts[k] = reached.sum()
+        column = cross[:, k + 1 :, k]
+        gram = gram[:, 1:, 1:] - column[:, :, None] * column[:, None, :]
+    return counts
+
+
 def _permutation_tasks(
     fit: Decomposition, orders: Callable[[], IntArray], procrustes: bool
 ) -> Iterator[Callable[[], IntArray]]:
     """Yield tasks that each count the permutations of a batch that reach each singular value.
 
-    Singular values depend on the brain block only through its subjects' Gram matrix, so a block
-    wider than tall is replaced by a square one with the same Gram matrix.
+    Without rotation, each latent variable is tested as the first of what is left when the
+    earlier ones are projected out of both blocks.
     """
     (n, p), q = fit.x.shape, fit.y.shape[1]
     square_v = q <= p
-    x = (np.asarray(np.linalg.qr(fit.x.T, mode="r")).T if p > n and square_v else fit.x) / n
-    y = np.ascontiguousarray((fit.y @ fit.v if procrustes and square_v else fit.y).T)
+    if procrustes:
+        x, y = (_narrow(fit.x), fit.y @ fit.v) if square_v else (fit.x, fit.y)
+    else:
+        x, y = _scores_first(fit.x, fit.u), _scores_first(fit.y, fit.v)
+    x, y = x / n, np.ascontiguousarray(y.T)
     observed = fit.s**2 - _ROUNDING * fit.s[0] * fit.s
 
     def count(batch: IntArray) -> IntArray:
         cross = (y.take(batch, axis=1).reshape(-1, n) @ x).reshape(len(y), len(batch), -1)
         cross = cross.swapaxes(0, 1)
-        if procrustes:
-            rotated = cross if square_v else _aligned(fit, cross).mT @ cross
-            squares = np.vecdot(rotated, rotated)
-        else:
-            gram = cross @ cross.mT if square_v else cross.mT @ cross
-            squares = np.linalg.eigvalsh(gram)[:, ::-1][:, : len(fit.s)]
-        return np.asarray((squares >= observed).sum(axis=0))
+        if not procrustes:
+            return _reach_in_turn(cross, observed)
+        rotated = cross if square_v else _aligned(fit, cross).mT @ cross
+        return np.asarray((np.vecdot(rotated, rotated) >= observed).sum(axis=0))
 
     for batch in _batches(orders(), q * n):
         yield partial(count, batch)
