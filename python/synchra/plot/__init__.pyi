@@ -1,3 +1,4 @@
+from ._connections import connection_circle as connection_circle, connections as connections
 from ._curves import curves as curves, mse_curves as mse_curves, scatter_fit as scatter_fit
 from ._distributions import box_plot as box_plot, histograms as histograms, qq as qq
 from ._maps import (
