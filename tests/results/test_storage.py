@@ -12,8 +12,8 @@ from support.pipeline import as_columns
 from synchra import ReadError, analyze
 from synchra._results import storage as _results_table
 from synchra._results.columns import all_columns
-from synchra._results.load import _read_csv, load_results
-from synchra._results.output import escape_cell
+from synchra._results.delimited import escape_cell
+from synchra._results.load import load_results, read_results_csv
 from synchra._results.storage import join_tables, to_parquet
 
 STORED = Path(__file__).parents[1] / "release" / "format_1"
@@ -38,7 +38,7 @@ def as_csv(folder, table, n_threads=1):
 def test_any_label_and_float_survives_csv(tmp_path, rows):
     labels, values = zip(*rows, strict=True)
     path = as_csv(tmp_path, table := frame(labels, values))
-    pd.testing.assert_frame_equal(_read_csv(path), table, check_exact=True)
+    pd.testing.assert_frame_equal(read_results_csv(path), table, check_exact=True)
     with path.open(newline="", encoding="utf-8") as file:
         cells = list(csv.DictReader(file))
     assert [row["channel"] for row in cells] == [escape_cell(x or "") for x in labels]

@@ -2,11 +2,20 @@ from .columns import (
     FEATURE_COLUMNS as FEATURE_COLUMNS,
     NULL_COLUMNS as NULL_COLUMNS,
     NUMBER_COLUMNS as NUMBER_COLUMNS,
+    NUMERIC as NUMERIC,
     TEXT_COLUMNS as TEXT_COLUMNS,
     Coded as Coded,
     Columns as Columns,
     all_columns as all_columns,
     as_frame as as_frame,
+)
+from .delimited import unescape_cell as unescape_cell, write_table as write_table
+from .files import atomic as atomic, check_writable as check_writable, first_bytes as first_bytes
+from .folder import (
+    OutputFolder as OutputFolder,
+    check_folder as check_folder,
+    holding as holding,
+    is_report as is_report,
 )
 from .frames import (
     GAP_STEPS as GAP_STEPS,
@@ -24,25 +33,22 @@ from .frames import (
     usable_rows as usable_rows,
     varying as varying,
 )
-from .load import (
-    REPORT_NAME as REPORT_NAME,
-    TABLE_NAMES as TABLE_NAMES,
-    load_results as load_results,
-)
-from .output import (
+from .load import load_results as load_results, read_results_csv as read_results_csv
+from .record import (
     FORMAT_VERSION as FORMAT_VERSION,
     RECORD_NAME as RECORD_NAME,
-    atomic as atomic,
+    REPORT_NAME as REPORT_NAME,
+    TABLE_NAMES as TABLE_NAMES,
     build_info as build_info,
-    check_folder as check_folder,
     describe_file as describe_file,
+    new_record as new_record,
+    read_json as read_json,
     to_json as to_json,
-    unescape_cell as unescape_cell,
     write_record as write_record,
-    write_table as write_table,
 )
 from .storage import (
     join_tables as join_tables,
+    numeric_columns as numeric_columns,
     read_parquet as read_parquet,
     to_columns as to_columns,
     to_parquet as to_parquet,

@@ -1,20 +1,22 @@
 """Read the folder that ``synchra analyze`` or `analyze_cohort` wrote."""
 
+import csv
 import json
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._errors import ReadError
 from .._types import StrPath
-from .columns import all_columns
-from .output import FORMAT_VERSION, RECORD_NAME, unescape_cell
-from .storage import arrow_schema, read_parquet, to_frame
+from .columns import NUMBER_COLUMNS, NUMERIC, TEXT_COLUMNS
+from .delimited import unescape_cell
+from .record import FORMAT_VERSION, RECORD_NAME, TABLE_NAMES
+from .storage import arrow_schema, gather
 
 if TYPE_CHECKING:
     import pandas as pd
 
-TABLE_NAMES = {"csv": "results.csv", "parquet": "results.parquet"}
-REPORT_NAME = "report.html"
+_BLOCK_BYTES = 2**22
 
 
 class Results(NamedTuple):
@@ -64,8 +66,10 @@ def load_results(folder: StrPath) -> Results:
     record = _read_record(folder)
     path = _table_path(folder, record)
     try:
-        table = _read_csv(path) if path.suffix == ".csv" else to_frame(read_parquet(path))
-    except (ValueError, AttributeError) as error:
+        numeric = record["table"].get("numeric", NUMERIC)
+        as_csv = path.suffix == ".csv"
+        table = read_results_csv(path, numeric) if as_csv else _read_parquet(path)
+    except (ValueError, AttributeError, TypeError, csv.Error) as error:
         raise ReadError(f"{path} is damaged or was saved by another program: {error}") from None
     if len(table) != (expected := record["table"].get("n_rows")):
         raise ReadError(f"{path} has {len(table)} rows, but the run wrote {expected}")
@@ -81,7 +85,7 @@ def _read_record(folder: Path) -> dict[str, Any]:
     try:
         record: dict[str, Any] = json.loads(path.read_bytes())
         newer = record["format_version"] > FORMAT_VERSION
-    except (ValueError, LookupError, TypeError):
+    except (ValueError, LookupError, TypeError, RecursionError):
         raise ReadError(f"{path} is damaged, or is not a run record of Synchra") from None
     if newer:
         raise ReadError(
@@ -103,19 +107,31 @@ def _table_path(folder: Path, record: dict[str, Any]) -> Path:
     return path
 
 
-def _read_csv(path: Path) -> "pd.DataFrame":
-    from pyarrow import csv
+def read_results_csv(path: Path, numeric: Collection[str] = NUMERIC) -> "pd.DataFrame":
+    """Read a table that a cohort wrote; raise ValueError if it is any other."""
+    import pyarrow.csv as arrow
 
     with path.open("rb") as file:
-        header = file.readline().decode("utf-8-sig").strip().split(",")
-        if header != all_columns([header]):
+        names = next(csv.reader(line.decode("utf-8-sig") for line in file), [])
+        header = [unescape_cell(name) for name in names]
+        if not {*TEXT_COLUMNS, *NUMBER_COLUMNS} <= set(header) or len(set(header)) < len(header):
             raise ValueError(f"its columns are {', '.join(header)[:200]}")
-        table = csv.read_csv(
+        batches = arrow.open_csv(
             file,
-            csv.ReadOptions(column_names=header, use_threads=False),
-            csv.ParseOptions(newlines_in_values=True),
-            csv.ConvertOptions(
-                column_types=arrow_schema(header), null_values=[""], strings_can_be_null=True
+            arrow.ReadOptions(column_names=header, use_threads=False, block_size=_BLOCK_BYTES),
+            arrow.ParseOptions(newlines_in_values=True),
+            arrow.ConvertOptions(
+                column_types=arrow_schema(header, numeric),
+                null_values=[""],
+                strings_can_be_null=True,
             ),
         )
-    return to_frame(table, unescape_cell)
+        return gather(batches, batches.schema, unescape_cell)
+
+
+def _read_parquet(path: Path) -> "pd.DataFrame":
+    import pyarrow.parquet as pq
+
+    with path.open("rb") as file:
+        stored = pq.ParquetFile(file)
+        return gather(stored.iter_batches(use_threads=False), stored.schema_arrow)

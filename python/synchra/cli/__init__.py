@@ -12,6 +12,7 @@ import click
 
 from .. import __version__
 from .._errors import SynchraWarning
+from .._terminal import complain
 
 _COMMANDS = {
     "analyze": "Measure synchrony and complexity in recordings or folders.",
@@ -61,16 +62,16 @@ def main(args: list[str] | None = None) -> NoReturn:
         _fail(error.format_message(), error.exit_code)
     except (click.Abort, KeyboardInterrupt):
         _fail("interrupted", 130)
-    except (ValueError, TypeError, OSError, MemoryError, ImportError) as error:
+    except (ValueError, TypeError, ArithmeticError, OSError, MemoryError, ImportError) as error:
         if os.environ.get("SYNCHRA_DEBUG"):
             raise
         _fail(str(error) or type(error).__name__, 1)
 
 
 def _show_warning(message: Warning | str, *args: Any, **kwargs: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    complain("warning", message)
 
 
 def _fail(message: str, status: int) -> NoReturn:
-    print(f"error: {' '.join(message.split())}", file=sys.stderr)
+    complain("error", message)
     sys.exit(status)

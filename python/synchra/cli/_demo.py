@@ -8,6 +8,7 @@ import click
 import numpy as np
 
 from .. import _results, analyze, plot, simulate
+from .._terminal import say
 from .._types import FloatArray
 from ._shared import overwrite_option, progress_bar
 from ._simulate import Scenario
@@ -31,27 +32,23 @@ _NAMES = {
 def command(out: Path, overwrite: bool) -> None:
     """Simulate a brain that synchronises, analyse its EEG, and draw both."""
     names = [_EEG, _TABLE, _PICTURE]
-    folder = _results.check_folder(out, names, overwrite=overwrite)
+    output = _results.OutputFolder(out, "demo", names, overwrite=overwrite)
     scenario = Scenario()
     with progress_bar("simulating") as progress:
         raw = scenario.eeg(progress)
-    (folder / _results.RECORD_NAME).unlink(missing_ok=True)
-    simulate.write_eeg(raw, folder / _EEG, overwrite=overwrite)
-    click.echo(f"Simulated {raw.duration:g} s of EEG that passes from disorder to synchrony.")
-
-    table = analyze(folder / _EEG, measures=list(_NAMES), window=_WINDOW, step=_STEP)
-    order = raw.get_data("order")[0]
-    correlations = _correlations(table, raw.times, order)
-    _results.write_table(table, folder / _TABLE)
-    with _results.atomic(folder / _PICTURE) as partial:
-        _figure(table, raw.times, order, correlations).savefig(partial, dpi=130)
-    parameters = {**asdict(scenario), "window": _WINDOW, "step": _STEP}
-    _results.write_record(
-        folder, "demo", simulated=True, parameters=parameters, spearman=correlations, outputs=names
-    )
+    say(f"Simulated {raw.duration:g} s of EEG that passes from disorder to synchrony.")
+    with output.staging() as stage:
+        simulate.write_eeg(raw, stage / _EEG)
+        table = analyze(stage / _EEG, measures=list(_NAMES), window=_WINDOW, step=_STEP)
+        order = raw.get_data("order")[0]
+        correlations = _correlations(table, raw.times, order)
+        _results.write_table(table, stage / _TABLE)
+        _figure(table, raw.times, order, correlations).savefig(stage / _PICTURE, dpi=130)
+        parameters = {**asdict(scenario), "window": _WINDOW, "step": _STEP}
+        output.finish(simulated=True, parameters=parameters, spearman=correlations)
     for measure, value in correlations.items():
-        click.echo(f"{_NAMES[measure]} against the true order parameter: Spearman {value:+.2f}")
-    click.echo(f"Wrote {', '.join(names)} to {folder}. Open {folder / _PICTURE}")
+        say(f"{_NAMES[measure]} against the true order parameter: Spearman {value:+.2f}")
+    say(f"Wrote {', '.join(names)} to {output.path}. Open {output.path / _PICTURE}")
 
 
 def _correlations(table: "pd.DataFrame", times: FloatArray, order: FloatArray) -> dict[str, float]:

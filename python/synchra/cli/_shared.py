@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from .._terminal import progress_callback
 from .._types import Progress
 
 jobs_option = click.option(
@@ -53,13 +54,5 @@ def _parse_value(text: str) -> Any:
 @contextmanager
 def progress_bar(title: str) -> Iterator[Progress | None]:
     """Yield a callback that draws a bar, or None if standard error is not a terminal."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import Progress as Bar
-
-    with Bar(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(escape(title), total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+    with progress_callback(sys.stderr.isatty(), title) as progress:
+        yield progress

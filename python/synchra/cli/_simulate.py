@@ -10,6 +10,7 @@ import click
 import numpy as np
 
 from .. import _checks, simulate
+from .._terminal import say
 from .._types import Progress
 from ..simulate import check_eeg_path
 from ._shared import progress_bar, split_list
@@ -153,19 +154,19 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @_option("method", None, "Integrator.", type=click.Choice(["rk4", "euler"]))
 @_option("dt", "S", "Step.  [default: the longest up to 1 ms that gives --sfreq]", type=float)
 @_option("seed", "N", "Seed of every random draw.", type=click.IntRange(min=0))
-@click.option("--overwrite", is_flag=True, help="Replace the file if it exists.")
+@click.option("--overwrite", is_flag=True, help="Replace an earlier simulation.")
 def command(out: Path, overwrite: bool, **options: Any) -> None:
     """Simulate EEG of known synchrony.
 
     The last channel holds the true order parameter. By default the network passes from disorder
     to synchrony.
     """
-    check_eeg_path(out, overwrite=overwrite)
+    check_eeg_path(out, overwrite=overwrite, only_simulated=True)
     with progress_bar("simulating") as progress:
         raw = Scenario(**options).eeg(progress)
     simulate.write_eeg(raw, out, overwrite=overwrite)
     tenths = np.array_split(raw.get_data("order")[0], min(10, raw.n_times))
-    click.echo(
+    say(
         f"Wrote simulated EEG to {out}: {len(raw.ch_names) - 1} channels, {raw.duration:g} s at "
         f"{raw.info['sfreq']:g} Hz, connectome {options['connectome']}.\n"
         f"Order parameter: {tenths[0].mean():.2f} in the first tenth, "

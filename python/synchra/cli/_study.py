@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from .. import _results, studies
+from .._terminal import say
 from ._shared import jobs_option, overwrite_option, parse_settings, progress_bar
 
 _NAMES = [name.replace("_", "-") for name in dir(studies) if name[0].islower()]
@@ -41,21 +42,22 @@ def command(
     """Repeat a published analysis on the data set in the folder DATA."""
     function = getattr(studies, name.replace("-", "_"))
     if describe:
-        click.echo(inspect.getdoc(function))
+        say(inspect.getdoc(function) or "")
         return
     accepted = inspect.signature(function).parameters
     given = {"data": data, "simulated": simulated or None, "quick": quick or None, "rng": seed}
     arguments = _arguments(name, accepted, given, parse_settings(settings))
-    folder = _results.check_folder(out or f"{name}_synchra", overwrite=overwrite)
+    folder = out or Path(f"{name}_synchra")
+    _results.OutputFolder(folder, f"study {name}", overwrite=overwrite)
     with progress_bar(name) as progress:
         running = {"n_jobs": jobs, "progress": progress}
         result = function(**arguments, **{k: v for k, v in running.items() if k in accepted})
         result.save(folder, overwrite=overwrite)
     for line in [*(["Simulated data."] if result.simulated else []), *result.summary]:
-        click.echo(line)
+        say(line)
     if result.left_out:
-        click.echo(f"Left out: {len(result.left_out)} (named in {_results.RECORD_NAME})")
-    click.echo(f"Wrote {len(result.figures)} figures and {len(result.tables)} tables to {folder}")
+        say(f"Left out: {len(result.left_out)} (named in {_results.RECORD_NAME})")
+    say(f"Wrote {len(result.figures)} figures and {len(result.tables)} tables to {folder}")
 
 
 def _arguments(

@@ -47,17 +47,32 @@ def _write_fif(raw: "mne.io.BaseRaw", path: Path) -> None:
         raw.save(partial, verbose="error")
 
 
-def check_eeg_path(path: StrPath, *, overwrite: bool) -> Path:
-    """Refuse a path that `write_eeg` would refuse. Call it before the work."""
+def check_eeg_path(path: StrPath, *, overwrite: bool, only_simulated: bool = False) -> Path:
+    """Refuse a path that `write_eeg` would refuse. Call it before the work.
+
+    With ``only_simulated``, ``overwrite`` holds only for a file that Synchra simulated.
+    """
     path = Path(path)
     if path.suffix not in (".edf", ".EDF", ".fif"):
         raise ValueError(f"the file name must end in .edf or .fif, got {path}")
-    _results.check_folder(path.parent, overwrite=True)
+    _results.check_writable(path.parent)
     if path.is_dir():
         raise IsADirectoryError(f"cannot write the file {path}: it is a folder")
+    if only_simulated and path.exists() and not _is_simulated(path):
+        raise FileExistsError(
+            f"{path} was not written by `synchra simulate`, which never replaces it; "
+            "choose another name"
+        )
     if path.exists() and not overwrite:
         raise FileExistsError(
             f"{path} exists; choose another name, or replace it with --overwrite "
             "(overwrite=True in Python)"
         )
     return path
+
+
+def _is_simulated(path: Path) -> bool:
+    """Look for the mark in the recording field of EDF, or in the description of FIF."""
+    if path.suffix == ".fif":
+        return b"Simulated by Synchra" in _results.first_bytes(path, 2**20)
+    return {b"Synchra", b"SIMULATED"} <= set(_results.first_bytes(path, 168)[88:].split())

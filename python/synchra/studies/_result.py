@@ -42,24 +42,16 @@ class StudyResult:
     simulated: bool = False
 
     def save(self, out: StrPath, *, overwrite: bool = False) -> None:
-        """Write each table as CSV, each figure as PNG, and run.json, into the folder ``out``."""
-        names = [f"{n}.csv" for n in self.tables] + [f"{n}.png" for n in self.figures]
-        folder = _results.check_folder(out, names, overwrite=overwrite)
-        folder.mkdir(parents=True, exist_ok=True)
-        (folder / _results.RECORD_NAME).unlink(missing_ok=True)
-        for name, table in self.tables.items():
-            _results.write_table(table, folder / f"{name}.csv")
-        for name, figure in self.figures.items():
-            with _results.atomic(folder / f"{name}.png") as partial:
-                figure.savefig(partial, dpi=130)
+        """Write each table as CSV, each figure as PNG, and run.json, into the folder ``out``.
+
+        ``overwrite`` replaces what an earlier run of the same study wrote, and nothing else.
+        """
+        files: dict[str, Any] = {f"{name}.csv": table for name, table in self.tables.items()}
+        files |= {f"{name}.png": figure for name, figure in self.figures.items()}
+        command = f"study {self.name}"
+        output = _results.OutputFolder(out, command, overwrite=overwrite, inputs=self.inputs)
         kept = ("simulated", "parameters", "summary", "left_out", "warnings", "details")
-        _results.write_record(
-            folder,
-            f"study {self.name}",
-            **{key: getattr(self, key) for key in kept},
-            inputs=[_results.describe_file(path) for path in self.inputs],
-            outputs=names,
-        )
+        output.write(files, **{key: getattr(self, key) for key in kept})
 
     def __repr__(self) -> str:
         return (

@@ -6,7 +6,7 @@ from hypothesis import given, strategies as st
 
 from support.text import SAVED_AS, writer
 from synchra import ReadError, SynchraWarning
-from synchra._results.output import write_table
+from synchra._results.delimited import write_table
 from synchra.io import read_table
 
 write = pytest.fixture(writer, name="write")

@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import click
-
-from ..._messages import listing, printable
+from ..._messages import listing
 from ..._results import RECORD_NAME
+from ..._terminal import complain, say
 
 if TYPE_CHECKING:
     from ...pipeline import CohortResult, SummaryRow
@@ -26,15 +25,15 @@ def show_result(result: "CohortResult") -> None:
     _complain("warning", rest, _MOST_WARNINGS if many else len(rest))
     _complain("warning", own, len(own))
     for line in _lines(result):
-        click.echo(printable(click.format_filename(line)))
+        say(line.replace("\n", " "))
     _complain("failed", [f"{name}: {why}" for name, why in result.failed.items()], _MOST_FAILURES)
 
 
 def _complain(kind: str, messages: Sequence[str], most: int) -> None:
     for message in messages[:most]:
-        click.echo(f"{kind}: {printable(click.format_filename(message))}", err=True)
+        complain(kind, message)
     if len(messages) > most:
-        click.echo(f"{kind}: {len(messages) - most} more, listed in {RECORD_NAME}", err=True)
+        complain(kind, f"{len(messages) - most} more, listed in {RECORD_NAME}")
 
 
 def _lines(result: "CohortResult") -> Iterator[str]:

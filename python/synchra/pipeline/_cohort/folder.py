@@ -1,143 +1,111 @@
-"""The output folder of a run: who may write to it, and the checkpoints that it keeps."""
+"""When a cohort may go on in a folder without being told to overwrite: to resume, and to retry."""
 
-import hashlib
-import json
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from ... import _results
-from ..._results import REPORT_NAME, TABLE_NAMES
-from .options import digest
+from ..._results import RECORD_NAME, REPORT_NAME, TABLE_NAMES, TEXT_COLUMNS, OutputFolder
+from .checkpoints import CHECKPOINTS, stored_checkpoints
+from .identity import without_new_defaults
 
-CHECKPOINTS = ".checkpoints"
-#: Version of a checkpoint's layout. One of another version is computed again.
-CHECKPOINT_FORMAT = 1
-
-_LOCK = "lock"
 _RESULTS = (*TABLE_NAMES.values(), REPORT_NAME)
 
 
+class Claim:
+    """A run's right to its output folder.
+
+    Finished results with failed recordings are replaced by a retry: a run with the same
+    parameters that keeps every finished recording, with the same samples. Without ``parameters``
+    no run is one.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        files: Sequence[str],
+        parameters: Mapping[str, Any] | None,
+        paths: Mapping[str, Path],
+        *,
+        overwrite: bool,
+    ) -> None:
+        record = {} if overwrite else _results.read_json(folder / RECORD_NAME)
+        self._kept = _to_keep(record, parameters, paths) if parameters else {}
+        self.output = OutputFolder(
+            folder,
+            "analyze",
+            files,
+            overwrite=overwrite or bool(self._kept),
+            inputs=paths.values(),
+            unrecorded=_unrecorded(folder),
+        )
+
+    def admit(self, name: str, inputs: Sequence[Mapping[str, Any]]) -> None:
+        """Take note of what a recording read; no ``inputs`` means that it failed."""
+        if name in self._kept and self._kept[name] != _samples_hash(inputs):
+            change = "was another recording" if inputs else "was read, and now it fails"
+            raise self.output.finished_error(f", in which {name} {change}")
+        self.output.inputs += [Path(file["path"]) for file in inputs]
+
+
 @contextmanager
-def claim(
-    folder: Path, parameters: Any, names: Collection[str], *, overwrite: bool
-) -> Iterator[None]:
+def claim(folder: Path, *request: Any, overwrite: bool) -> Iterator[Claim]:
     """Hold the folder for this run. A run that leaves nothing in it leaves no folder either."""
-    from filelock import FileLock, Timeout
-
-    _check(folder, parameters, names, overwrite)
-    store = folder / CHECKPOINTS
-    created = [path for path in (store, *store.parents) if not path.exists()]
-    with writing(folder):
-        store.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(store / _LOCK)
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        raise BlockingIOError(
-            f"another run is writing to {folder}; wait for it, or choose another folder"
-        ) from None
-    try:
-        _check(folder, parameters, names, overwrite)
-        _remove_partial_files(folder)
-        yield
-    finally:
-        if created and [path.name for path in store.glob("*")] == [_LOCK]:
-            with suppress(OSError):
-                (store / _LOCK).unlink()
-                for path in created:
-                    path.rmdir()
-        lock.release()
+    Claim(folder, *request, overwrite=overwrite)  # Refuse before anything is made.
+    with _results.holding(folder, folder / CHECKPOINTS / "lock"):
+        granted = Claim(folder, *request, overwrite=overwrite)
+        for name in (*_RESULTS, RECORD_NAME):  # What a killed run of Synchra 0.1.0 was writing.
+            for path in folder.glob(f".partial-{'[0-9a-f]' * 8}-{name}"):
+                path.unlink()
+        yield granted
 
 
-@contextmanager
-def writing(folder: Path) -> Iterator[None]:
-    """Say where a write failed, and that the work so far is kept."""
-    try:
-        yield
-    except OSError as error:
-        cause = error.strerror or str(error)
-        failure = OSError(f"cannot write to {folder}: {cause}; mend that and run again to resume")
-        failure.errno = error.errno
-        raise failure from error
-
-
-def _check(folder: Path, parameters: Any, names: Collection[str], overwrite: bool) -> None:
-    """Let a run go on if it is unfinished, or if it can only add to the finished one."""
-    record = _read_json(folder / _results.RECORD_NAME)
-    if (owner := record.get("command", "analyze")) != "analyze":
-        raise FileExistsError(f"{folder} holds the results of `synchra {owner}`; choose another")
-    unfinished = (folder / CHECKPOINTS).is_dir() and not (folder / _results.RECORD_NAME).exists()
-    retry = (
-        bool(record.get("failed"))
-        and record.get("format_version") == _results.FORMAT_VERSION
-        and record.get("parameters") == parameters
-        and all(facts.get("name") in names for facts in record.get("recordings", ()))
-    )
-    _results.check_folder(folder, _RESULTS, overwrite=overwrite or unfinished or retry)
-
-
-def _read_json(path: Path) -> dict[str, Any]:
-    with suppress(OSError, ValueError):
-        if isinstance(content := json.loads(path.read_bytes()), dict):
-            return content
+def _to_keep(
+    record: Mapping[str, Any], parameters: Mapping[str, Any], names: Collection[str]
+) -> dict[str, str | None]:
+    """Return the hash of each finished recording if this run may be a retry, or else nothing."""
+    with suppress(AttributeError, LookupError, TypeError):
+        kept = {facts["name"]: _samples_hash(facts["inputs"]) for facts in record["recordings"]}
+        if (
+            record["failed"]
+            and record["format_version"] == _results.FORMAT_VERSION
+            and without_new_defaults(record["parameters"]) == without_new_defaults(parameters)
+            and all(name in names for name in kept)
+        ):
+            return kept
     return {}
 
 
-def _remove_partial_files(folder: Path) -> None:
-    """Remove what a killed run was writing."""
-    for name in (*_RESULTS, _results.RECORD_NAME):
-        for path in folder.glob(f".partial-*-{name}"):
-            path.unlink()
+def _samples_hash(inputs: Iterable[Mapping[str, Any]]) -> str | None:
+    """Identify a recording by its largest file, so that a retry may bring a mended sidecar."""
+    largest = max(inputs, key=lambda file: file["bytes"], default=None)
+    return str(largest["sha256"]) if largest else None
 
 
-def withdraw_results(folder: Path) -> None:
-    """Remove the results of an earlier run, first the record that marks them as finished."""
-    for name in (_results.RECORD_NAME, *_RESULTS):
-        (folder / name).unlink(missing_ok=True)
+def _unrecorded(folder: Path) -> list[str]:
+    """Return the results that stand beside checkpoints without a record, known by their content."""
+    if (folder / RECORD_NAME).exists() or not any(stored_checkpoints(folder)):
+        return []
+    own = {
+        TABLE_NAMES["csv"]: _is_table_csv,
+        TABLE_NAMES["parquet"]: _is_table_parquet,
+        REPORT_NAME: _results.is_report,
+    }
+    return [name for name, is_own in own.items() if is_own(folder / name)]
 
 
-class Checkpoints:
-    """For each recording, its table as Parquet and a JSON file that vouches for that table."""
+def _is_table_csv(path: Path) -> bool:
+    header = ",".join(TEXT_COLUMNS).encode()
+    return _results.first_bytes(path, len(header)) == header
 
-    def __init__(self, folder: Path, parameters: str) -> None:
-        self._folder, self._parameters = folder, parameters
 
-    def table_path(self, name: str) -> Path:
-        """Return where the table of a recording is kept."""
-        return self._folder / CHECKPOINTS / f"{digest([self._parameters, name])[:32]}.parquet"
+def _is_table_parquet(path: Path) -> bool:
+    if _results.first_bytes(path, 4) != b"PAR1":
+        return False
+    import pyarrow.parquet as pq
 
-    def load(self, name: str) -> dict[str, Any] | None:
-        """Return the description of a checkpoint, or None if it is missing or damaged."""
-        path = self.table_path(name)
-        stored = _read_json(path.with_suffix(".json"))
-        entry = stored.get("entry")
-        with suppress(OSError):
-            if (
-                stored.get("format_version") == CHECKPOINT_FORMAT
-                and stored.get("entry_sha256") == digest(entry)
-                and stored.get("table_sha256") == _results.describe_file(path)["sha256"]
-            ):
-                return entry
-        return None
-
-    def save(self, name: str, entry: dict[str, Any], table: bytes) -> None:
-        """Keep a finished recording. The hashes show a write that was cut short."""
-        path = self.table_path(name)
-        stored = {
-            "format_version": CHECKPOINT_FORMAT,
-            "table_sha256": hashlib.sha256(table).hexdigest(),
-            "entry_sha256": digest(entry),
-            "entry": entry,
-        }
-        with writing(self._folder):
-            path.write_bytes(table)
-            path.with_suffix(".json").write_text(json.dumps(stored), encoding="utf-8")
-
-    def keep_only(self, names: Collection[str]) -> None:
-        """Remove the checkpoints of other recordings, parameters and versions."""
-        wanted = {self.table_path(name).stem for name in names}
-        for path in (self._folder / CHECKPOINTS).glob("[0-9a-f]" * 32 + ".*"):
-            if path.stem not in wanted:
-                path.unlink()
+    with suppress(OSError, ValueError), path.open("rb") as file:
+        schema = pq.read_schema(file)
+        return tuple(schema.names[: len(TEXT_COLUMNS)]) == TEXT_COLUMNS and not schema.metadata
+    return False

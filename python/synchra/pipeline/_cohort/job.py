@@ -18,8 +18,9 @@ from ..._results import Columns, to_parquet
 from ..._types import Progress
 from .._engine.run import run
 from .._engine.settings import Settings
+from .identity import digest
 from .inputs import companion
-from .options import FILE_OPTIONS, digest, patterns
+from .options import FILE_OPTIONS, patterns
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +76,7 @@ def perform(job: Job, progress: Progress | None = None) -> Done:
     entry = {
         "key": _key(job, inputs),
         "columns": list(table),
+        "numeric": _results.numeric_columns(table),
         "n_rows": len(table["value"]),
         "summary": _summary(table),
         "facts": analysis.facts | {"isa": _core.isa()},

@@ -1,7 +1,5 @@
 """Check a cohort's options before any file is read, and reduce them to a digest."""
 
-import hashlib
-import json
 from collections.abc import Mapping
 from dataclasses import fields, replace
 from os import PathLike
@@ -10,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import _checks, _core, _results, io
+from ... import _checks, io
 from ..._errors import collect_warnings
 from ...io import Annotation, Recording, Segment, check_names
-from ...measures import find_measure
 from .._engine.run import run
 from .._engine.settings import Settings
 from .inputs import check_pattern, is_pattern
@@ -64,8 +61,8 @@ def check_for_many(settings: Settings) -> None:
         with collect_warnings():
             io.read_annotations(settings.annotations)
     design = settings.parameters["bandpass"]
-    for name in settings.outputs:
-        if design or settings.parameters[name] != find_measure(name).parameters:
+    for name in (name for name in settings.outputs if name not in settings.own):
+        if design or settings.parameters[name] != settings.measure(name).parameters:
             params = {name: settings.parameters[name], "bandpass": design}
             _try_out(Settings(measures=[name], params=params, bands="alpha" if design else None))
 
@@ -93,16 +90,3 @@ def _noise(sfreq: float, names: list[str]) -> Recording:
         segments=(Segment(0, data.shape[1], 0.0),),
         load=lambda start, stop: data[:, start:stop].copy(),
     )
-
-
-def parameters_digest(settings: Settings) -> str:
-    """Identify the parameters and the version. Files count by their content, elsewhere."""
-    described = settings.describe()
-    described |= {x: "file" for x in FILE_OPTIONS if isinstance(described[x], str | Path)}
-    described["params"] = {k: sorted(v.items()) for k, v in sorted(described["params"].items())}
-    return digest([_core.version(), _results.to_json(described)])
-
-
-def digest(value: Any) -> str:
-    """Return the SHA-256 of a value that JSON holds."""
-    return hashlib.sha256(json.dumps(value).encode()).hexdigest()

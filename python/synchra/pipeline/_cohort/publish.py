@@ -1,7 +1,6 @@
 """From the checkpoints to the table, the report and the run record."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,7 +9,7 @@ import numpy as np
 from ... import _results
 from ..._errors import collect_warnings
 from ..._results import REPORT_NAME, all_columns, join_tables, read_parquet, to_columns
-from .folder import Checkpoints, withdraw_results, writing
+from .checkpoints import Checkpoints, writing
 from .layouts import layout_warnings
 
 
@@ -26,31 +25,43 @@ class SummaryRow(NamedTuple):
 
 
 def publish(
-    path: Path,
+    output: _results.OutputFolder,
+    files: Sequence[str],
     checkpoints: Checkpoints,
     entries: Mapping[str, dict[str, Any]],
     content: Mapping[str, Any],
-    report: bool,
     n_threads: int,
 ) -> dict[str, Any]:
-    """Write the table to ``path``, and the report and record beside it; return the record.
+    """Write the table, which is the first of ``files``, the report and the record; return that."""
+    parts = [checkpoints.table_path(name) for name in entries]
+    columns, numeric = _columns(list(entries.values()))
+    labels = [entry.get("labels", {}) for entry in entries.values()]
+    n_rows = sum(entry["n_rows"] for entry in entries.values())
+    table = {"file": files[0], "n_rows": n_rows, "numeric": numeric}
+    record = _results.new_record("analyze", table=table, **_with_recordings(content, entries))
+    with writing(output.path), output.staging() as stage:
+        join_tables(parts, columns, stage / files[0], n_threads, numeric=numeric, labels=labels)
+        if REPORT_NAME in files:
+            record["warnings"] += _write_report(stage / REPORT_NAME, record, parts)
+        del record["command"]
+        for facts in record["recordings"]:
+            facts.pop("preview", None)  # It serves the report alone.
+        return output.finish(**record)
 
-    Earlier results stay until the new table is whole, and never stand beside it.
-    """
-    folder, parts = path.parent, [checkpoints.table_path(name) for name in entries]
-    with writing(folder), _results.atomic(path) as partial:
-        join_tables(parts, all_columns(x["columns"] for x in entries.values()), partial, n_threads)
-        withdraw_results(folder)
-    record = _record(path, entries, content)
-    if report:
-        record["warnings"] += _write_report(folder / REPORT_NAME, record, parts)
-    with writing(folder):
-        _results.write_record(folder, **record)
-    return record
+
+def _columns(entries: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[str]]:
+    """Return the table's columns, and those that hold numbers in every recording that has them."""
+    names, text = [], set[str]()
+    for entry in entries:
+        labels = entry.get("labels", {}).keys() - set(entry["columns"])
+        names.append([*entry["columns"], *labels])
+        text |= set(names[-1]) - set(entry.get("numeric", _results.NUMERIC))
+    columns = all_columns(names)
+    return columns, [name for name in columns if name not in text]
 
 
-def _record(
-    path: Path, entries: Mapping[str, dict[str, Any]], content: Mapping[str, Any]
+def _with_recordings(
+    content: Mapping[str, Any], entries: Mapping[str, dict[str, Any]]
 ) -> dict[str, Any]:
     alone = len(entries) + len(content["failed"]) == 1
     messages = [
@@ -60,11 +71,6 @@ def _record(
     ]
     unlike = layout_warnings([x["facts"] for x in entries.values()], content["parameters"])
     return {
-        "format_version": _results.FORMAT_VERSION,
-        "command": "analyze",
-        "created": datetime.now(UTC).isoformat(timespec="seconds"),
-        **_results.build_info(),
-        "table": {"file": path.name, "n_rows": sum(x["n_rows"] for x in entries.values())},
         **content,
         "warnings": [*content["warnings"], *unlike, *messages],
         "recordings": [

@@ -1,7 +1,7 @@
 """`analyze_cohort`: from many recordings to one table, in parallel and resumably."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -9,14 +9,18 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from ... import _checks, _results
 from ..._errors import collect_warnings, warn
+from ..._messages import counted
 from ..._results import REPORT_NAME, TABLE_NAMES
+from ..._terminal import progress_callback
 from ..._types import Progress, StrPath
 from .._engine.settings import Settings
+from .checkpoints import Checkpoints
 from .cluster import connect, run_on_dask
-from .folder import Checkpoints, claim
+from .folder import Claim, claim
+from .identity import parameters_digest
 from .inputs import find_cohort
 from .job import Job, Reply, perform
-from .options import check_for_many, make_settings, parameters_digest, patterns
+from .options import check_for_many, make_settings, patterns
 from .publish import SummaryRow, publish, summarise
 from .workers import run_locally
 
@@ -25,7 +29,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class CohortResult:
     """What `analyze_cohort` wrote. `load_results` reads the table itself.
 
@@ -49,9 +53,9 @@ class CohortResult:
     table_path: Path
     report_path: Path | None
     failed: dict[str, str]
-    reused: list[str] = field(repr=False)
-    record: dict[str, Any] = field(repr=False)
-    _rows: list[SummaryRow] = field(repr=False)
+    reused: list[str]
+    record: dict[str, Any]
+    _rows: list[SummaryRow]
 
     @cached_property
     def summary(self) -> "pd.DataFrame":
@@ -59,6 +63,13 @@ class CohortResult:
         import pandas as pd
 
         return pd.DataFrame(self._rows, columns=SummaryRow._fields)
+
+    def __repr__(self) -> str:
+        counts = [counted(len(self.record["recordings"]), "recording")]
+        counts += [f"{len(self.failed)} failed"] if self.failed else []
+        counts += [counted(len(x), "warning")] if (x := self.record["warnings"]) else []
+        rows = counted(self.record["table"]["n_rows"], "row")
+        return f"<CohortResult: {', '.join(counts)}; {rows} in {self.table_path}>"
 
 
 def analyze_cohort(
@@ -70,14 +81,15 @@ def analyze_cohort(
     overwrite: bool = False,
     n_jobs: int = 1,
     client: "Client | str | None" = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     **options: Any,
 ) -> CohortResult:
     """Analyse recordings into one table, a run record and a report, as ``synchra analyze`` does.
 
     A bad file is named and skipped. Each finished recording is kept as a checkpoint, so the same
     call resumes after any interruption, and retries the files that failed. A checkpoint is used
-    only if the content of the input files, the parameters and the version are unchanged.
+    only if the content of the input files, the parameters and the version are unchanged, and
+    never with a function of your own.
 
     Parameters
     ----------
@@ -90,14 +102,14 @@ def analyze_cohort(
     report : bool
         Whether to write ``report.html``.
     overwrite : bool
-        Replace finished results.
+        Replace the finished results of an earlier run. No other file is ever replaced.
     n_jobs : int
         Cores of this machine; -1 for all. The table does not depend on it.
     client : distributed.Client or str, optional
         Run on Dask, given a client or a scheduler's address. Its workers need this version of
         Synchra and the recordings under the same paths, but not the output folder.
-    progress : callable, optional
-        Called with (done, total).
+    progress : bool or callable, optional
+        True shows a bar; a function is called with (done, total).
     **options
         The keywords of `analyze`. ``hypnogram`` and ``annotations`` may be patterns for a file
         beside each recording, such as ``"{stem}.txt"``.
@@ -126,8 +138,9 @@ def analyze_cohort(
     (['a', 'b'], {})
     """
     output: dict[str, Any] = {"format": format, "report": report, "overwrite": overwrite}
-    running: dict[str, Any] = {"n_jobs": n_jobs, "client": client, "progress": progress}
-    result = run_cohort(sources, out, **output, **running, **options)
+    with progress_callback(progress, "Analysing") as callback:
+        running: dict[str, Any] = {"n_jobs": n_jobs, "client": client, "progress": callback}
+        result = run_cohort(sources, out, **output, **running, **options)
     if failed := result.failed:
         name, reason = next(iter(failed.items()))
         total = len(failed) + len(result.record["recordings"])
@@ -160,18 +173,21 @@ def run_cohort(
         check_for_many(settings)
     folder = _folder(out, title)
     parameters = _results.to_json(settings.describe())
-    with claim(folder, parameters, paths, overwrite=overwrite):
-        run = _Run(folder, paths, settings, progress)
+    files = [table_name, REPORT_NAME] if report else [table_name]
+    # The name of a function of the user's does not say what it computes.
+    comparable = None if settings.own else parameters
+    with claim(folder, files, comparable, paths, overwrite=overwrite) as granted:
+        run = _Run(granted, paths, settings, progress)
         run.execute(n_cores, client)
         entries, failed = run.in_order()
         content = {"parameters": parameters, "failed": failed, "warnings": notes}
-        record = publish(folder / table_name, run.checkpoints, entries, content, report, n_cores)
+        record = publish(granted.output, files, run.checkpoints, entries, content, n_cores)
         if overwrite:
             run.checkpoints.keep_only(paths)
     return CohortResult(
         folder=folder,
         table_path=folder / table_name,
-        report_path=path if (path := folder / REPORT_NAME).exists() else None,
+        report_path=folder / REPORT_NAME if REPORT_NAME in record["outputs"] else None,
         failed=failed,
         reused=[name for name in paths if name in run.reused],
         _rows=summarise(list(entries.values())),
@@ -191,11 +207,12 @@ class _Run:
     """Hands out the jobs, and keeps what comes back."""
 
     def __init__(
-        self, folder: Path, paths: Mapping[str, Path], settings: Settings, progress: Progress | None
+        self, claim: Claim, paths: Mapping[str, Path], settings: Settings, progress: Progress | None
     ) -> None:
         self._paths, self._settings, self._progress = paths, settings, progress
         self._parameters = parameters_digest(settings)
-        self.checkpoints = Checkpoints(folder, self._parameters)
+        self._claim = claim
+        self.checkpoints = Checkpoints(claim.output.path, self._parameters)
         self.reused: set[str] = set()
         self._stored = {name: self.checkpoints.load(name) or {} for name in paths}
         self._entries: dict[str, dict[str, Any]] = {}
@@ -230,7 +247,7 @@ class _Run:
             path=self._paths[name],
             settings=self._settings,
             parameters=self._parameters,
-            known_key=self._stored[name].get("key"),
+            known_key=None if self._settings.own else self._stored[name].get("key"),
             n_threads=n_threads,
         )
 
@@ -240,6 +257,7 @@ class _Run:
 
     def _keep(self, job: Job, reply: Reply) -> None:
         entry = self._stored.pop(job.name)
+        self._claim.admit(job.name, [] if isinstance(reply, str) else reply.inputs)
         if isinstance(reply, str):
             self._failed[job.name] = reply
             return
