@@ -45,7 +45,8 @@ def phase_lag(
         dwpli = ((sum I)^2 - sum I^2) / ((sum |I|)^2 - sum I^2)
 
     The taper correlates neighbouring bins, so this dwpli is biased upward, the more the fewer
-    bins a band has. `spectral_connectivity` has the unbiased estimate across epochs.
+    bins a band has: white noise gives 0.13 in the alpha band of 2 s windows. The method
+    ``wpli2_debiased`` of `spectral_connectivity` is the unbiased estimate across epochs.
 
     Parameters
     ----------
@@ -117,11 +118,12 @@ DECLARED = (
     Measure(
         function=phase_lag,
         outputs=("imcoh", "dwpli"),
-        labels=("Imaginary coherence", "Debiased wPLI"),
+        labels=("Imaginary coherence", "Within-window dwPLI (biased upward)"),
         title="phase-lag connectivity within windows",
         citations=LAGGED,
         rows="pair",
         signal="spectrum",
         compute=_phase_lag,
+        null="phase",
     ),
 )

@@ -262,5 +262,7 @@ DECLARED = (
         rows="pair",
         signal="spectrum",
         pool=ConnectivityPool,
+        symmetry={"imcoh_across_epochs": "antisymmetric"},
+        null="trials",
     ),
 )

@@ -142,7 +142,7 @@ DECLARED = (
         ],
         rows="region",
         compute=_pc_entropy,
-        has_null=True,
+        null="phase",
         unbiased_from=500,
     ),
 )

@@ -153,6 +153,7 @@ DECLARED = (
             "preliminary results. Schizophr Res 50:55."
         ],
         rows="region",
+        null="phase",
         signal="spectrum",
         compute=each_region(
             lambda block, data: global_field_synchronization(
@@ -165,6 +166,7 @@ DECLARED = (
         title="the mean Kuramoto order parameter",
         citations=["Kuramoto Y (1984). Chemical Oscillations, Waves, and Turbulence. Springer."],
         rows="region",
+        null="phase",
         signal="analytic",
         compute=each_region(_mean_order),
     ),
@@ -176,6 +178,7 @@ DECLARED = (
             "networks. Chaos 20:013108."
         ],
         rows="region",
+        null="phase",
         signal="analytic",
         compute=each_region(lambda block, data: metastability(data, **block.sliding)),
     ),

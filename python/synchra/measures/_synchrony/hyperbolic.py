@@ -205,6 +205,7 @@ _HYPERBOLIC: dict[str, Any] = {
     "default_bands": {"20-50": (20.0, 50.0)},
     "filter": {"method": "fir", "order": 200},
     "window_periods": 2.0,
+    "null": "phase",
 }
 
 DECLARED = (

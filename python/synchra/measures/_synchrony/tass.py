@@ -93,5 +93,6 @@ DECLARED = (
         rows="pair",
         signal="analytic",
         compute=each_pair(tass_index),
+        null="phase",
     ),
 )
