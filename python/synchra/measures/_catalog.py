@@ -57,6 +57,7 @@ def select_outputs(
     for name in names:
         measure = find(name)
         outputs = wanted.setdefault(measure.name, [])
-        asked = measure.outputs if name == measure.name else (name,)
+        usual = [x for x in measure.outputs if x not in measure.on_request]
+        asked = usual if name == measure.name else [name]
         outputs += [output for output in asked if output not in outputs]
     return wanted

@@ -104,6 +104,8 @@ class Measure:
     name: str = ""
     #: Names in the table's ``measure`` column. By default the measure's own.
     outputs: tuple[str, ...] = ()
+    #: The outputs that must be asked for by name: the measure's own name does not stand for them.
+    on_request: tuple[str, ...] = ()
     #: Axis label, with the unit, of each output whose name would not do.
     labels: tuple[str, ...] = ()
     #: A further column, and its values from (parameters, n_window, sfreq).
