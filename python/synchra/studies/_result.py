@@ -1,23 +1,15 @@
-"""What every study shares: its result, its run record and the mark on simulated figures."""
+"""What a study returns, and how it is saved."""
 
-import functools
-import inspect
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ParamSpec
+from typing import TYPE_CHECKING, Any
 
 from .. import _results
-from .._errors import collect_warnings, warn
 from .._types import StrPath
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
-
-P = ParamSpec("P")
 
 
 @dataclass(kw_only=True, repr=False)
@@ -57,65 +49,3 @@ class StudyResult:
         return (
             f"<StudyResult {self.name!r}: tables {list(self.tables)}, figures {list(self.figures)}>"
         )
-
-
-def study(function: Callable[P, StudyResult]) -> Callable[P, StudyResult]:
-    """Fill in a study's name, parameters and warnings, and mark simulated figures.
-
-    A study is simulated if it takes no ``data``, or was called with ``simulated=True``. The
-    command line passes ``data``, ``simulated``, ``quick``, ``rng``, ``n_jobs`` and ``progress``
-    to a study that has them; its other keywords are reached with ``--set``.
-    """
-    signature = inspect.signature(function)
-
-    @functools.wraps(function)
-    def run(*args: P.args, **kwargs: P.kwargs) -> StudyResult:
-        bound = signature.bind(*args, **kwargs)
-        bound.apply_defaults()
-        messages: list[str] = []
-        try:
-            with collect_warnings() as messages:
-                result = function(*args, **kwargs)
-        finally:
-            for message in messages:
-                warn(message)
-        result.name = function.__name__.replace("_", "-")
-        result.parameters = {k: v for k, v in bound.arguments.items() if k != "progress"}
-        result.warnings = messages
-        result.simulated = bool(bound.arguments.get("simulated", "data" not in bound.arguments))
-        if result.simulated:
-            result.inputs = [path for path in result.inputs if path.exists()]
-            for figure in result.figures.values():
-                _mark_simulated(figure)
-        return result
-
-    return run
-
-
-def _mark_simulated(figure: "Figure") -> None:
-    layout = figure.get_layout_engine()
-    if layout is not None:
-        strip = 0.22 / figure.get_figheight()
-        layout.set(rect=(0, strip, 1, 1 - strip))  # type: ignore[call-arg]
-    figure.text(
-        0.995, 0.005, "SIMULATED DATA", ha="right", va="bottom", color="#D55E00", weight="bold"
-    )
-
-
-@contextmanager
-def data_folder(
-    data: StrPath | None, simulated: bool, write_cohort: Callable[[Path], object]
-) -> Iterator[Path]:
-    """Yield the user's data set, or a temporary one that ``write_cohort`` simulates."""
-    if simulated and data is not None:
-        raise ValueError(f"a simulated run makes its own data; got the folder {data} as well")
-    if simulated:
-        with tempfile.TemporaryDirectory(prefix="synchra-simulated-") as folder:
-            write_cohort(Path(folder))
-            yield Path(folder)
-    elif data is None:
-        raise ValueError("give the data set's folder, or try --simulated (simulated=True)")
-    elif not Path(data).is_dir():
-        raise FileNotFoundError(f"data must be the data set's folder, and {data} is not a folder")
-    else:
-        yield Path(data)

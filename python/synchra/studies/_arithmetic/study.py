@@ -11,11 +11,13 @@ from matplotlib.figure import Figure
 from ... import _checks, analyze, plot, stats
 from ..._errors import warn
 from ..._types import Progress, Seed, StrPath
-from .._result import StudyResult, data_folder, study
+from .._result import StudyResult
 from .._shared.arguments import name_list
 from .._shared.channels import TEN_TWENTY
+from .._shared.declare import study
 from .._shared.ledger import Ledger, group_sizes
 from .._shared.panels import leave_empty
+from .._shared.run import Run
 from .cohort import write_eegmat
 from .layout import CONDITIONS, Counter, find_counters
 
@@ -63,8 +65,8 @@ def arithmetic(
         window" as a step, give 0.01.
     n_smooth : int
         Windows in a moving average. Our choice: none. To read those words that way, give 5.
-    simulated, planted : bool
-        Use a simulated cohort. If planted, its good counters lose frontal alpha synchrony.
+    planted : bool
+        The simulated cohort's good counters lose frontal alpha synchrony.
     quick : bool
         At most 8 subjects a group and 20 s a recording.
 
@@ -74,15 +76,16 @@ def arithmetic(
     >>> result.tables["tests"].query("region == 'frontal' and q < 0.01")["group"].tolist()
     ['good']
     """
+    run = Run.of(locals())
     duration = _checks.positive("duration", duration)
     n_smooth = _checks.integer("n_smooth", n_smooth)
-    cohort: dict[str, Any] = {"planted": _checks.flag("planted", planted), "rng": rng}
-    if _checks.flag("quick", quick):
+    cohort: dict[str, Any] = {"planted": run.planted}
+    if run.quick:
         duration = min(duration, _QUICK_SECONDS)
         cohort |= {"n_good": _QUICK_SUBJECTS, "n_poor": 6, "duration": _QUICK_SECONDS, "sfreq": 125}
     options: dict[str, Any] = {"bands": bands, "channels": name_list("channels", channels)}
     options |= {"tmax": duration, "window": window, "step": step, "n_jobs": n_jobs}
-    with data_folder(data, simulated, partial(write_eegmat, **cohort)) as folder:
+    with run.folder(partial(write_eegmat, **cohort)) as folder:
         subjects, left_out, table = find_counters(folder)
         subjects, ledger = _first_of_each(subjects) if quick else subjects, Ledger(left_out)
         parts = ledger.measure(partial(_measure, n_smooth=n_smooth, **options), subjects, progress)

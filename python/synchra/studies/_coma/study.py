@@ -11,10 +11,12 @@ import pandas as pd
 from ... import _checks, analyze, io, stats
 from ..._errors import warn
 from ..._types import Progress, Seed, StrPath
-from .._result import StudyResult, data_folder, study
+from .._result import StudyResult
 from .._shared.arguments import edges, name_list
 from .._shared.channels import TEN_TWENTY
+from .._shared.declare import study
 from .._shared.ledger import Ledger, group_sizes
+from .._shared.run import Run
 from .cohort import write_icare
 from .figures import coma_figures
 from .layout import Span, Stay, find_stays
@@ -86,8 +88,8 @@ def coma(
         Our choice: equal bins from 0 to 1, for the histograms and the pooled chi-square test.
     low, high : pair of float
         The ranges of PC-entropy in figures 5C and 5D.
-    simulated, planted : bool
-        Use a simulated cohort. If planted, synchrony falls with time in most who recover.
+    planted : bool
+        In the simulated cohort, synchrony falls with time in most who recover.
     quick : bool
         At most 10 patients a group.
 
@@ -97,16 +99,17 @@ def coma(
     >>> bool(tests.query("unit == 'patient' and range == 'all'")["p"].max() < 0.05)
     True
     """
+    run = Run.of(locals())
     categories, hour = _categories(good, poor), _checks.integer("hour", hour, 0)
     criteria = _checks.number("start_by", start_by), _checks.number("last_until", last_until)
     ranges = {"low": edges("low", low, (0, 1)), "high": edges("high", high, (0, 1))}
     window, n_smooth = _checks.positive("window", window), _checks.integer("n_smooth", n_smooth)
     grid = np.linspace(0, 1, _checks.integer("bins", bins, 2, 10_000) + 1)
     measure = partial(_measure, name_list("channels", channels), window, n_jobs)
-    cohort: dict[str, Any] = {"planted": _checks.flag("planted", planted), "rng": rng}
-    if _checks.flag("quick", quick):
+    cohort: dict[str, Any] = {"planted": run.planted}
+    if run.quick:
         cohort |= {"n_good": 10, "n_poor": 10, "minutes": 2, "example_minutes": 2}
-    with data_folder(data, simulated, partial(write_icare, **cohort)) as folder:
+    with run.folder(partial(write_icare, **cohort)) as folder:
         stays, left_out = find_stays(folder)
         groups, excluded = _select(stays, categories, *criteria, quick)
         example, ledger = _choose_example(example, stays, groups), Ledger(left_out)

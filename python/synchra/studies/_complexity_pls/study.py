@@ -1,44 +1,28 @@
 """Multiscale entropy and spectral power against clinical variables (Shen et al. 2021)."""
 
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict
 from functools import partial
-from itertools import filterfalse
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ... import _checks, stats
-from ..._errors import collect_warnings, warn
+from ... import stats
 from ..._types import Progress, Seed, StrPath
-from ...pipeline import Preprocessing
-from .._result import StudyResult, data_folder, study
-from .._shared.arguments import edges, name_list
+from .._result import StudyResult
 from .._shared.channels import TEN_TWENTY
+from .._shared.declare import study
 from .._shared.ledger import Ledger
-from .._shared.measured import Measured, measure
 from .._shared.subject_table import describe
 from .cohort import write_cohort
+from .features import AXES, Subject, measure_subject
 from .figures import draw
 from .layout import find_patients, longest_segment
+from .options import Options
 from .tables import clinical_variables, pls_tables, sample_tables
 
-#: Each measure and its axis.
-_AXES = {"multiscale_entropy": "scale", "spectral_power": "frequency"}
-#: The warning about epochs that were dropped on purpose; the table of subjects counts those.
-_DROPPED_EPOCHS = re.compile(r"\(\d+ spans? marked (BAD_(gfp|photic)(, )?)+\)")
-_QUICK_DRAWS = 200
 _ALPHA = 0.05
-
-
-class _Subject(NamedTuple):
-    #: Measure to its values by channel and scale or frequency.
-    features: dict[str, "pd.Series[float]"]
-    facts: dict[str, Any]
-    files: tuple[Path, ...]
 
 
 @study
@@ -98,8 +82,8 @@ def complexity_pls(
         As in `synchra.multiscale_entropy`.
     n_perm, n_boot, procrustes
         As in `synchra.stats.behavioral_pls`. Our choice: permutations are not rotated.
-    simulated, planted : bool
-        Use a simulated cohort. If planted, generalized seizures and age each change the signals.
+    planted : bool
+        In the simulated cohort, generalized seizures and age each change the signals.
     quick : bool
         No ICA, at most 200 permutations and draws, and a smaller simulated cohort.
 
@@ -108,44 +92,29 @@ def complexity_pls(
     >>> list(complexity_pls(simulated=True, quick=True).figures)
     ['figure1_medication', 'figure2_mse_lv1', 'figure3_mse_lv2', 'figure4_power']
     """
-    draws: dict[str, Any] = {
-        "n_perm": _checks.integer("n_perm", n_perm),
-        "n_boot": _checks.integer("n_boot", n_boot, 2),
-    }
-    if _checks.flag("quick", quick):
-        ica, draws = False, {name: min(n, _QUICK_DRAWS) for name, n in draws.items()}
-    generator = np.random.default_rng(rng)
-    steps = _steps(edges("band", band), resample, epoch, ica, preprocess or {}, generator)
-    params = {
-        "multiscale_entropy": {"m": m, "r": r, "scales": scales},
-        "spectral_power": {"fmin": steps.highpass or 0.0, "fmax": steps.lowpass},
-    }
-    options = {"channels": name_list("channels", channels), "params": params, "n_jobs": n_jobs}
-    min_epochs = _checks.integer("min_epochs", min_epochs)
-    _checks.flag("procrustes", procrustes)
-    size: dict[str, Any] = {"n_subjects": 20, "duration": 60} if quick else {}
-    effect = float(_checks.flag("planted", planted))
-    cohort = partial(write_cohort, effect=effect, rng=generator, **size)
-    with data_folder(data, simulated, cohort) as folder:
-        layout = find_patients(folder, clinical)
-        rows, unmatched = describe(layout.patients, layout.table)
-        table, behavior, incomplete = clinical_variables(rows, variables)
-        own = _own_steps(steps, set(rows["subject"]), clean_epochs, ica_exclude)
+    return _study(Options.of(locals()))
 
-        def run(subject: str) -> _Subject:
+
+def _study(options: Options) -> StudyResult:
+    size: dict[str, Any] = {"n_subjects": 20, "duration": 60} if options.quick else {}
+    with options.folder(partial(write_cohort, effect=float(options.planted), **size)) as folder:
+        layout = find_patients(folder, options.clinical)
+        rows, unmatched = describe(layout.patients, layout.table)
+        table, behavior, incomplete = clinical_variables(rows, options.variables)
+        steps = options.steps_of(set(rows["subject"]))
+
+        def measure(subject: str) -> Subject:
             listed = rows[rows["subject"] == subject]
             files = [file for name in listed["recording"] for file in layout.patients[name]]
             session = next(iter(listed["session"].dropna()), None) if "session" in rows else None
-            path = longest_segment(files, session)
-            return _measure(path, own.get(subject, steps), min_epochs, options)
+            return measure_subject(longest_segment(files, session), steps[subject], options)
 
         ledger = Ledger(incomplete)
-        results = ledger.measure(run, {name: name for name in behavior.index}, progress)
+        results = ledger.measure(measure, {x: x for x in behavior.index}, options.progress)
     ledger.report()
     used = pd.Index(list(results), name="subject")
-    brains = {x: pd.DataFrame([y.features[x] for y in results.values()], used) for x in _AXES}
-    pls = partial(stats.behavioral_pls, procrustes=procrustes, rng=generator, n_jobs=n_jobs)
-    fits = {name: pls(brain, behavior.loc[used], **draws) for name, brain in brains.items()}
+    brains = {x: pd.DataFrame([y.features[x] for y in results.values()], used) for x in AXES}
+    fits = {x: stats.behavioral_pls(brains[x], behavior.loc[used], **options.pls) for x in AXES}
     tables = {"subjects": pd.DataFrame([x.facts for x in results.values()], used).reset_index()}
     tables |= sample_tables(table.loc[used]) | pls_tables(brains, fits)
     return StudyResult(
@@ -154,86 +123,11 @@ def complexity_pls(
         summary=[line for name, fit in fits.items() for line in _summary(name, fit)],
         left_out=unmatched | ledger.left_out,
         inputs=[layout.file, *(file for x in results.values() for file in x.files)],
-        details={"variables": list(behavior), "preprocessing": asdict(steps), **draws}
+        details={"variables": list(behavior), "preprocessing": asdict(options.steps)}
+        | {"n_perm": options.n_perm, "n_boot": options.n_boot}
         | {"bootstraps_redrawn": {name: fit.n_redrawn for name, fit in fits.items()}}
         | {"warnings": ledger.notes},
     )
-
-
-def _steps(
-    band: tuple[float, float],
-    resample: float,
-    epoch: float,
-    ica: bool,
-    changes: Mapping[str, Any],
-    rng: np.random.Generator,
-) -> Preprocessing:
-    if not isinstance(changes, Mapping):
-        raise TypeError(f"preprocess must be a dict, such as {{notch = 60}}, got {changes!r}")
-    for key in changes:
-        _checks.choice("a key of preprocess", key, [field.name for field in fields(Preprocessing)])
-    steps: dict[str, Any] = {"highpass": band[0], "lowpass": band[1], "epoch": epoch, "ica": ica}
-    steps |= {"resample": _checks.positive("resample", resample), "reference": "average"}
-    steps |= {"drop_photic": True, "reject_gfp": True, "seed": int(rng.integers(2**32))}
-    return Preprocessing(**steps | dict(changes))
-
-
-def _own_steps(
-    steps: Preprocessing, subjects: set[str], clean_epochs: Any, ica_exclude: Any
-) -> dict[str, Preprocessing]:
-    """Return the steps of the subjects for whom the user gave lists."""
-    own: dict[str, Preprocessing] = {}
-    for field, lists in (("gfp_clean_epochs", clean_epochs), ("ica_exclude", ica_exclude)):
-        name = field.removeprefix("gfp_")
-        if not isinstance(lists, Mapping | None):
-            raise TypeError(f"{name} must map subjects to lists of numbers, got {lists!r}")
-        for subject, numbers in (lists or {}).items():
-            if (subject := str(subject)) not in subjects:
-                raise ValueError(f"{name} must name subjects of the clinical table, got {subject}")
-            own[subject] = replace(own.get(subject, steps), **{field: numbers})
-    return own
-
-
-def _analysed(path: Path, steps: Preprocessing, options: dict[str, Any]) -> Measured:
-    with collect_warnings() as notes:
-        result = measure(
-            path, measures=list(_AXES), window=steps.epoch, preprocess=steps, **options
-        )
-    for note in filterfalse(_DROPPED_EPOCHS.search, notes):
-        warn(note)
-    return result
-
-
-def _measure(path: Path, steps: Preprocessing, least: int, options: dict[str, Any]) -> _Subject:
-    result = _analysed(path, steps, options)
-    table = result.table[np.isfinite(result.table["value"])]
-    entropy = table[table["measure"] == "multiscale_entropy"]
-    counts = entropy.groupby("channel")["start"].nunique().reindex(options["channels"]).fillna(0)
-    if counts.min() < least:
-        raise ValueError(
-            f"{path.name} keeps {counts.min():g} epochs in channel {counts.idxmin()}, and "
-            f"min_epochs is {least}"
-        )
-    features = {
-        name: table[table["measure"] == name].groupby(["channel", axis], sort=False)["value"].mean()
-        for name, axis in _AXES.items()
-    }
-    done = result.facts["preprocessing"]
-    n_epochs = result.facts["measures"]["multiscale_entropy"]["broadband"]["n_windows"]
-
-    def n_dropped(step: str) -> int:
-        """Count whole epochs; preprocessing also judges the remainder at the end."""
-        return sum(number < n_epochs for number in done.get(step, {}).get("dropped", []))
-
-    facts = {
-        "file": path.name,
-        "n_epochs": n_epochs,
-        "n_photic": n_dropped("drop_photic"),
-        "n_outlying": n_dropped("reject_gfp"),
-        "n_kept": int(counts.max()),
-        "ica_removed": " ".join(map(str, done.get("ica", {}).get("removed", []))),
-    }
-    return _Subject(features, facts, result.files)
 
 
 def _summary(name: str, fit: stats.PLSResult) -> list[str]:

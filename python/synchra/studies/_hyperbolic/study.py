@@ -11,11 +11,13 @@ import pandas as pd
 from ... import _checks, stats
 from ..._errors import collect_warnings, warn
 from ..._types import Progress, Seed, StrPath
-from .._result import StudyResult, data_folder, study
+from .._result import StudyResult
 from .._shared.arguments import edges, name_list
 from .._shared.channels import TEN_TWENTY
+from .._shared.declare import study
 from .._shared.ledger import Ledger
 from .._shared.measured import Measured, measure
+from .._shared.run import Run
 from .._shared.subject_table import describe
 from .cohort import write_cohort
 from .figures import draw
@@ -73,8 +75,8 @@ def hyperbolic(
         Our choice; see `synchra.hyperbolic_distance`.
     n_select : int or None
         Our choice: each fold keeps this many electrodes, by the t tests of its training subjects.
-    simulated, planted : bool
-        Use a simulated cohort. If planted, its groups differ at T3, T4 and Pz.
+    planted : bool
+        The simulated cohort's groups differ at T3, T4 and Pz.
     quick : bool
         At most 20 s of each recording, and a smaller simulated cohort.
 
@@ -84,8 +86,9 @@ def hyperbolic(
     >>> sorted(tests.nsmallest(3, "p")["channel"])
     ['Pz', 'T3', 'T4']
     """
+    run = Run.of(locals())
     duration = _checks.positive("duration", duration)
-    if _checks.flag("quick", quick):
+    if run.quick:
         duration = min(duration, _QUICK_SECONDS)
     n_select = None if n_select is None else _checks.integer("n_select", n_select)
     if len(channels := name_list("channels", channels)) < 3:
@@ -94,20 +97,20 @@ def hyperbolic(
     options |= {"window": window, "step": step, "tmax": duration}
     filtering = {"bandpass": {"method": "fir", "order": _checks.integer("order", order)}}
 
-    def run(name: str, path: Path) -> Measured:
+    def measured(name: str, path: Path) -> Measured:
         params = {name: {"distance": distance}, **filtering}
         return measure(path, measures=[name], params=params, **options)  # type: ignore[arg-type]
 
-    generator = np.random.default_rng(rng)
-    sizes, effect = (10, 8) if quick else (20, 14), float(_checks.flag("planted", planted))
-    cohort = partial(write_cohort, sizes=sizes, duration=duration, effect=effect, rng=generator)
-    with data_folder(data, simulated, cohort) as folder:
+    generator = run.generator
+    sizes, effect = (10, 8) if quick else (20, 14), float(run.planted)
+    cohort = partial(write_cohort, sizes=sizes, duration=duration, effect=effect)
+    with run.folder(cohort) as folder:
         layout = find_groups(folder, groups, str(group_column))
         rows, unmatched = describe(layout.recordings, layout.table)
         subjects, levels, ledger = _subjects(rows, str(group_column), levels)
         paths = {str(name): layout.recordings[x] for name, x in subjects["recording"].items()}
         results = ledger.measure(
-            lambda path: _complete(run("hyperbolic_index", path), duration), paths, progress
+            lambda path: _complete(measured("hyperbolic_index", path), duration), paths, progress
         )
         ledger.report()
         subjects = _with_facts(subjects, results, levels)
@@ -119,7 +122,7 @@ def hyperbolic(
         best = tests.sort_values("p", kind="stable")["channel"].iloc[0]
         typical = _typical(index[best], subjects["group"], levels)
         with collect_warnings():  # The ledger has these recordings' warnings already.
-            courses = {name: run("hyperbolic_entropy", paths[name]).table for name in typical}
+            courses = {name: measured("hyperbolic_entropy", paths[name]).table for name in typical}
     entropy = pd.concat(
         x.loc[x["channel"] == best, ["channel", "start", "stop", "value"]].assign(subject=name)
         for name, x in courses.items()

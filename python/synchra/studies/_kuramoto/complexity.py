@@ -16,7 +16,9 @@ from ..._types import FloatArray, Progress, Seed, StrPath
 from ...plot import COLORS, plain
 from ...simulate import Connectome, KuramotoResult, lead_field, load_connectome, scalp_eeg
 from ...stats import mean_interval
-from .._result import StudyResult, study
+from .._result import StudyResult
+from .._shared.declare import study
+from .._shared.run import Run
 from .sweeps import plain_axes, sweep
 
 _SFREQ, _DT, _UNCOUPLED = 1000.0, 1e-4, 0.5
@@ -120,12 +122,13 @@ def kuramoto_complexity(
     >>> list(result.tables)
     ['order', 'complexity']
     """
+    run = Run.of(locals())
     n_runs, window = (
         _checks.integer("n_runs", n_runs, 2),
         _checks.number("window", window, least=0.1),
     )
     duration = _checks.number("duration", duration, least=max(window, 2 * _UNCOUPLED))
-    if _checks.flag("quick", quick):
+    if run.quick:
         n_runs, duration = 2, min(duration, max(5.0, window))
     if len(edges := sweep("band", band, least=0)) != 2:
         raise ValueError(f"band must be (fmin, fmax), got {band!r}")
@@ -140,15 +143,14 @@ def kuramoto_complexity(
     gain = lead_field(brain, montage).gain
 
     fine = replace(design, n_window=_ORDER_WINDOW)
-    generator, order, complexity = np.random.default_rng(rng), [], []
+    generator, order, complexity = run.generator, [], []
     for i, delay in enumerate(delays):
         orders, values = [], []
-        for run, index in _simulate(brain, delay, design, hertz, n_runs, generator, n_jobs):
-            orders.append(fine.windows(run.order[index]).mean(axis=-1))
-            raws = (scalp_eeg(run, gain, index=index, snr=snr, rng=generator) for snr in snrs)
+        for batch, index in _simulate(brain, delay, design, hertz, n_runs, generator, n_jobs):
+            orders.append(fine.windows(batch.order[index]).mean(axis=-1))
+            raws = (scalp_eeg(batch, gain, index=index, snr=snr, rng=generator) for snr in snrs)
             values.append([design.complexity(raw.get_data("eeg"), n_jobs) for raw in raws])
-            if progress:
-                progress(i * n_runs + len(orders), len(delays) * n_runs)
+            run.advance(i * n_runs + len(orders), len(delays) * n_runs)
         order.append(fine.rows(np.array(orders), delay=delay))
         complexity += [
             design.rows(channels, measure=measure, delay=delay, snr=np.inf if snr is None else snr)

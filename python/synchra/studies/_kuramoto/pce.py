@@ -13,7 +13,9 @@ from ... import _checks, kuramoto, pc_entropy
 from ..._types import FloatArray, Progress, Seed
 from ...plot import COLORS
 from ...simulate import KuramotoResult
-from .._result import StudyResult, study
+from .._result import StudyResult
+from .._shared.declare import study
+from .._shared.run import Run
 from .sweeps import plain_axes, sweep
 
 _SAME_DURATION, _SAME_SAMPLES = "fixed duration", "fixed samples"
@@ -72,11 +74,12 @@ def kuramoto_pce(
     >>> list(result.figures)
     ['figure1_coupling', 'figure2_size']
     """
+    run = Run.of(locals())
     sizes = [_checks.integer("n_nodes", n, 2) for n in sweep("n_nodes", n_nodes, least=2)]
     if len(sizes) != 2:
         raise ValueError(f"n_nodes must be two different sizes, got {n_nodes!r}")
     n_runs, gains = _checks.integer("n_runs", n_runs, 2), sorted(sweep("couplings", couplings))
-    if _checks.flag("quick", quick):
+    if run.quick:
         n_runs, gains = min(n_runs, 3), gains[:: -3 if len(gains) > 3 else -1][::-1]
     windows = _windows(sweep("sfreqs", sfreqs, least=1e-9), duration, n_samples)
     spreads = {"omega_sd": omega_sd, "weight_sd": weight_sd, "phase_sd": phase_sd}
@@ -85,14 +88,15 @@ def kuramoto_pce(
     longest = max(n / f for _, f, n in windows)
     integrate = partial(kuramoto, duration=longest, sfreq=windows[-1][1], dt=dt, n_jobs=n_jobs)
 
-    generator, parts = np.random.default_rng(rng), []
-    for done, (size, run) in enumerate(((m, r) for m in sizes for r in range(n_runs)), 1):
+    generator, parts = run.generator, []
+    for done, (size, number) in enumerate(((m, r) for m in sizes for r in range(n_runs)), 1):
         network = _draw_network(size, len(gains), omega_mean, generator, **spreads)
         result = integrate(**network, coupling=gains)
         for columns in _measure(result, windows):
-            parts.append(pd.DataFrame({"run": run, "n_nodes": size, "coupling": gains, **columns}))
-        if progress:
-            progress(done, 2 * n_runs)
+            parts.append(
+                pd.DataFrame({"run": number, "n_nodes": size, "coupling": gains, **columns})
+            )
+        run.advance(done, 2 * n_runs)
     runs = pd.concat(parts, ignore_index=True)[[*_KEYS, "run", *_VALUES]]
     grouped = runs.groupby(_KEYS)[_VALUES]
     means = grouped.mean().join(grouped.sem().add_suffix("_sem")).reset_index()

@@ -11,10 +11,12 @@ import pandas as pd
 
 from ... import _checks
 from ..._types import Progress, Seed, StrPath
-from .._result import StudyResult, data_folder, study
+from .._result import StudyResult
 from .._shared.arguments import edges
 from .._shared.channels import ACROSS, WITHIN
+from .._shared.declare import study
 from .._shared.ledger import Ledger
+from .._shared.run import Run
 from .cohort import write_cohort
 from .figures import draw
 from .layout import find_seizures
@@ -79,9 +81,9 @@ def rps(
         Our choice: shuffles of each feature for its importance.
     example : str, optional
         The seizure of figures 2 and 3, such as "chb01_03#1"; by default one of median duration.
-    simulated, planted : bool
-        Use a simulated cohort. If planted, it has lagged theta across the hemispheres from onset,
-        and lagged beta within them from 15 s.
+    planted : bool
+        In the simulated cohort, theta lags across the hemispheres from onset, and beta within them
+        from 15 s.
     quick : bool
         Unless they are given, four offsets and two lengths; and a smaller simulated cohort.
 
@@ -91,7 +93,8 @@ def rps(
     >>> peaks[["domain", "offset"]].to_numpy().tolist()
     [['interhemispheric', 0.0], ['intrahemispheric', 15.0]]
     """
-    if _checks.flag("quick", quick):
+    run = Run.of(locals())
+    if run.quick:
         offsets = _QUICK_OFFSETS if offsets is _OFFSETS else offsets
         lengths = _QUICK_LENGTHS if lengths is _LENGTHS else lengths
     window, n_repeats = _checks.positive("window", window), _checks.integer("n_repeats", n_repeats)
@@ -104,11 +107,11 @@ def rps(
     _checks.choice("model", model, ("mlp", "svm", "logistic"))
     options = {"model": model, "params": model_params, "n_jobs": n_jobs}
 
-    generator = np.random.default_rng(rng)
+    generator = run.generator
     size: dict[str, Any] = {"n_patients": 5, "onset": 170} if quick else {}
-    effect = float(_checks.flag("planted", planted))
-    cohort = partial(write_cohort, effect=effect, rng=generator, **size)
-    with data_folder(data, simulated, cohort) as folder:
+    effect = float(run.planted)
+    cohort = partial(write_cohort, effect=effect, **size)
+    with run.folder(cohort) as folder:
         layout = find_seizures(folder)
         if example is not None and example not in layout.seizures:
             like = next(iter(layout.seizures))

@@ -4,16 +4,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from ... import _checks, analyze, io, stats
 from ..._errors import warn
 from ..._types import Progress, Seed, StrPath
-from .._result import StudyResult, data_folder, study
+from .._result import StudyResult
 from .._shared.arguments import name_list
 from .._shared.channels import CAP_BIPOLAR
+from .._shared.declare import study
 from .._shared.ledger import Ledger, group_sizes
+from .._shared.run import Run
 from .cohort import write_cap
 from .figures import night_figures, volcano_figure
 from .layout import CONTROLS, PATIENTS, Night, find_nights
@@ -83,8 +84,8 @@ def sleep(
         is their mean +- 2 SD.
     effect, alpha : float
         Our choice: a feature stands out if abs(d) > effect and q < alpha.
-    simulated, planted : bool
-        Use a simulated cohort. If planted, synchrony grows with the depth of sleep, and the
+    planted : bool
+        In the simulated cohort, synchrony grows with the depth of sleep, and the
         patients gain left alpha synchrony in N2.
     quick : bool
         At most the first 120 epochs and 3 surrogates.
@@ -96,6 +97,7 @@ def sleep(
     >>> tests.loc[tests["difference"].idxmin(), ["stage", "region"]].tolist()
     ['N2', 'left']
     """
+    run = Run.of(locals())
     controls, patients = name_list("controls", controls), name_list("patients", patients)
     name_list("controls and patients together", controls + patients)
     groups = dict.fromkeys(controls, GROUPS[0]) | dict.fromkeys(patients, GROUPS[1])
@@ -107,15 +109,15 @@ def sleep(
     surrogates = _checks.integer("surrogates", surrogates, 0)
     if surrogates == 1:
         raise ValueError("surrogates must be 0, or at least 2 to have an SD, got 1")
-    cohort: dict[str, Any] = {"planted": _checks.flag("planted", planted), "rng": rng}
-    if _checks.flag("quick", quick):
+    cohort: dict[str, Any] = {"planted": run.planted}
+    if run.quick:
         surrogates, cohort["n_epochs"] = min(surrogates, _QUICK_SURROGATES), 20
     features = {"bands": bands, "regions": regions}
     measure = partial(_measure, name_list("channels", channels), features, n_smooth, quick, n_jobs)
-    seeds = dict(zip(groups, np.random.default_rng(rng).spawn(len(groups)), strict=True))
+    seeds = dict(zip(groups, run.generator.spawn(len(groups)), strict=True))
     nulls = {name: {"surrogates": surrogates, "rng": seeds[name]} for name in controls}
     writer = partial(write_cap, controls=controls, patients=patients, **cohort)
-    with data_folder(data, simulated, writer) as folder:
+    with run.folder(writer) as folder:
         files, left_out = find_nights(folder, groups)
         ledger, names = Ledger(left_out), {name: name for name in files}
         nights = ledger.measure(lambda x: measure(files[x], nulls.get(x, {})), names, progress)

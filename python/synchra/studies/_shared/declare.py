@@ -1,0 +1,65 @@
+"""`study`: what makes a function a study."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, ParamSpec
+
+from ..._errors import collect_warnings, warn
+from .._result import StudyResult
+from .run import DESCRIPTIONS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+P = ParamSpec("P")
+
+
+def study(function: Callable[P, StudyResult]) -> Callable[P, StudyResult]:
+    """Describe a study's shared options, fill in its result, and mark simulated figures.
+
+    A study is simulated if it takes no ``data``, or was called with ``simulated=True``. The
+    command line passes ``data``, ``simulated``, ``quick``, ``rng``, ``n_jobs`` and ``progress``
+    to a study that has them; its other keywords are reached with ``--set``.
+    """
+    signature = inspect.signature(function)
+
+    @functools.wraps(function)
+    def run(*args: P.args, **kwargs: P.kwargs) -> StudyResult:
+        bound = signature.bind(*args, **kwargs)
+        bound.apply_defaults()
+        messages: list[str] = []
+        try:
+            with collect_warnings() as messages:
+                result = function(*args, **kwargs)
+        finally:
+            for message in messages:
+                warn(message)
+        result.name = function.__name__.replace("_", "-")
+        result.parameters = {k: v for k, v in bound.arguments.items() if k != "progress"}
+        result.warnings = messages
+        result.simulated = bool(bound.arguments.get("simulated", "data" not in bound.arguments))
+        if result.simulated:
+            result.inputs = [path for path in result.inputs if path.exists()]
+            for figure in result.figures.values():
+                _mark_simulated(figure)
+        return result
+
+    run.__doc__ = _described(inspect.getdoc(function) or "", signature.parameters)
+    return run
+
+
+def _described(text: str, parameters: Iterable[str]) -> str:
+    """Add the shared options to the parameters, which the examples follow."""
+    shared = "".join(f"{x} : {DESCRIPTIONS[x]}\n" for x in parameters if x in DESCRIPTIONS)
+    return text.replace("\n\nExamples\n", f"\n{shared}\nExamples\n", 1)
+
+
+def _mark_simulated(figure: "Figure") -> None:
+    layout = figure.get_layout_engine()
+    if layout is not None:
+        strip = 0.22 / figure.get_figheight()
+        layout.set(rect=(0, strip, 1, 1 - strip))  # type: ignore[call-arg]
+    figure.text(
+        0.995, 0.005, "SIMULATED DATA", ha="right", va="bottom", color="#D55E00", weight="bold"
+    )
