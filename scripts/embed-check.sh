@@ -2,24 +2,26 @@
 # Usage: embed-check.sh BUILD_DIR [CMAKE_OPTION...]
 #
 # Builds and runs examples/cpp twice: against the library installed from BUILD_DIR, and with this
-# checkout as a subproject, configured with the options.
+# checkout as a subproject, configured with the options. Then does the first with each release's
+# example.
 set -eu
 built=$(realpath "$1")
 shift
 cd "$(dirname "$0")/.."
 root=$PWD
 work=$root/build/embed
+source=examples/cpp
 
 fail() {
     echo "embed-check: $*" >&2
     exit 1
 }
 
-# Configures and builds the example in $work/$1, with no Python to be found.
+# Configures and builds the program in $source in $work/$1, with no Python to be found.
 build_example() {
     folder=$work/$1
     shift
-    cmake -S examples/cpp -B "$folder" -G Ninja --log-level=WARNING --no-warn-unused-cli \
+    cmake -S "$source" -B "$folder" -G Ninja --log-level=WARNING --no-warn-unused-cli \
         -DCMAKE_DISABLE_FIND_PACKAGE_Python=ON -DCMAKE_DISABLE_FIND_PACKAGE_doctest=ON "$@" &&
         cmake --build "$folder" -- --quiet
 }
@@ -36,6 +38,14 @@ cmake --install "$built" --prefix "$work/staging" >/dev/null
 mv "$work/staging" "$work/prefix"
 build_example installed -DCMAKE_PREFIX_PATH="$work/prefix"
 "$work/installed/example"
+
+for source in tests/release/*/cpp; do
+    echo "The example of a release, $source"
+    rm -rf "$work/released"
+    build_example released -DCMAKE_PREFIX_PATH="$work/prefix"
+    "$work/released/example"
+done
+source=examples/cpp
 
 echo "A program whose Eigen allocates in another way does not link"
 build_example mismatched -DCMAKE_PREFIX_PATH="$work/prefix" \

@@ -136,13 +136,11 @@ class Measure:
     #: The surrogate that gives its null. Each channel on its own gets new Fourier phases, is
     #: rotated in time, has its samples shuffled, or (for a pool) has its windows shuffled.
     null: Literal["phase", "shift", "shuffle", "trials"] | None = None
-    has_null: bool = False
     #: A warning for windows of fewer samples than this, under which it is biased.
     unbiased_from: int = 0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", self.name or self.function.__name__)
-        object.__setattr__(self, "null", "phase" if self.has_null else self.null)
         object.__setattr__(self, "outputs", self.outputs or (self.name,))
 
     @property
