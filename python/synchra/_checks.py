@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Collection
+from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
@@ -11,34 +12,44 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._errors import OutputTooLargeError
+from ._limits import COUNTS, RANGES
 
 T = TypeVar("T")
 
 _LARGEST_COUNT = 2**62
-_MOST_THREADS = 1024
+_MOST_THREADS = max(32, 2 * (os.cpu_count() or 1))
 
 
-def integer(name: str, value: object, least: int = 1, most: int = _LARGEST_COUNT) -> int:
-    """Return ``value`` as an int in [least, most]."""
+def integer(name: str, value: object, least: int = 1, most: int | None = None) -> int:
+    """Return ``value`` as an int in [least, most]. By default ``most`` is the limit of its name."""
+    limited = most is None and name in COUNTS
+    most = COUNTS.get(name, _LARGEST_COUNT) if most is None else most
     if type(value) is int and least <= value <= most:  # The abstract classes are slow to ask.
         return value
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise TypeError(f"{name} must be an integer, got {value!r}")
     if int(value) < least:
         raise ValueError(f"{name} must be at least {least}, got {value}")
+    if int(value) > most and limited:
+        n_bytes = 8 * int(value)
+        size = f"; a number for each takes {n_bytes // 10**9:,} GB" if n_bytes > 10**10 else ""
+        raise OutputTooLargeError(f"{name} must be at most {most:,}, got {value}{size}")
     if int(value) > most:
         raise ValueError(f"{name} must be at most {most}, got {value}")
     return int(value)
 
 
 def number(name: str, value: object, *, least: float = -math.inf) -> float:
-    """Return ``value`` as a finite float of at least ``least``."""
+    """Return ``value`` as a finite float of at least ``least``, within the range of its name."""
     if isinstance(value, bool) or not isinstance(value, float | int | Real):
         raise TypeError(f"{name} must be a number, got {value!r}")
-    if not math.isfinite(value):
+    if (isinstance(value, int) and abs(value) > 1e308) or not math.isfinite(value):
         raise ValueError(f"{name} must be finite, got {value}")
     if float(value) < least:
         raise ValueError(f"{name} must be at least {least:g}, got {value}")
+    low, high = RANGES.get(name.removeprefix("--"), (0.0, math.inf))
+    if 0 < float(value) < low or float(value) > high:
+        raise ValueError(f"{name} must be from {low:g} to {high:g}, got {value}")
     return float(value)
 
 
@@ -148,9 +159,13 @@ def fits_in_memory(what: str, n_bytes: float) -> None:
     """Refuse an allocation that is larger than the memory this process may use."""
     if n_bytes > 2**26 and n_bytes > (limit := _memory_limit()):
         raise OutputTooLargeError(
-            f"{what} would take {n_bytes / 1e9:,.1f} GB, and this machine has "
-            f"{limit / 1e9:,.1f} GB of memory; ask for less at a time"
+            f"{what} would take {_gigabytes(n_bytes)}, and this machine has "
+            f"{_gigabytes(limit)} of memory for it; ask for less at a time"
         )
+
+
+def _gigabytes(n_bytes: float) -> str:
+    return f"{n_bytes / 1e9:,.1f} GB" if n_bytes < 1e21 else "more than 10^12 GB"
 
 
 def _memory_limit() -> float:
@@ -161,7 +176,11 @@ def _memory_limit() -> float:
     from pathlib import Path
 
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
+        with suppress(OSError):  # The libraries that are loaded count against this one.
+            pages = int(Path("/proc/self/statm").read_text().split()[0])
+            cap = max(cap - pages * os.sysconf("SC_PAGE_SIZE"), 1)
+        limits.append(cap)
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         try:
             limits.append(int(Path("/sys/fs/cgroup", name).read_text()))

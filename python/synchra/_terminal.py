@@ -55,5 +55,7 @@ def progress_callback(progress: Progress | bool | None, title: str) -> Iterator[
         def show(done: int, total: int) -> None:
             bar.total = total
             bar.update(done - bar.n)
+            if done == total:
+                bar.refresh()
 
         yield show

@@ -93,7 +93,7 @@ def _read_record(folder: Path) -> dict[str, Any]:
             f"{record.get('version')}; this version reads up to format {FORMAT_VERSION}, "
             "so upgrade Synchra"
         )
-    if (command := record.get("command")) != "analyze":
+    if (command := record.get("command")) not in ("analyze", "graph"):
         raise ReadError(f"{folder} holds the results of `synchra {command}`, not of `analyze`")
     return record
 

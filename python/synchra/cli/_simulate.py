@@ -12,7 +12,7 @@ import numpy as np
 from .. import _checks, simulate
 from .._terminal import say
 from .._types import Progress
-from ..simulate import check_eeg_path
+from ..simulate import check_eeg_path, check_work
 from ._shared import progress_bar, split_list
 
 if TYPE_CHECKING:
@@ -68,12 +68,17 @@ class Scenario:
         sfreq = _checks.positive("--sfreq", self.sfreq)
         knots = np.linspace(0, _checks.positive("--duration", self.duration), len(self.coupling))
         spread = _checks.number("--frequency-sd", self.frequency_sd, least=0)
+        dt = 1 / sfreq / math.ceil(1 / sfreq / _LONGEST_STEP) if self.dt is None else self.dt
+        n_bytes = 8 * brain.n_nodes * self.duration * sfreq
+        _checks.fits_in_memory(f"a --duration of {self.duration:g} s at {sfreq:g} Hz", n_bytes)
+        n_terms = brain.n_nodes + np.count_nonzero(brain.weights)
+        check_work(self.duration, _checks.positive("--dt", dt), n_terms)
         return simulate.kuramoto(
             brain.weights,
             rng.normal(self.frequency, spread, brain.n_nodes),
             coupling=lambda times: np.interp(times, knots, self.coupling),
             duration=self.duration,
-            dt=1 / sfreq / math.ceil(1 / sfreq / _LONGEST_STEP) if self.dt is None else self.dt,
+            dt=dt,
             delays=self._delays(brain),
             method=self.method,
             noise=self.noise,

@@ -11,3 +11,4 @@ from ._kuramoto import (
 # isort: split
 # Internal: for Synchra's other packages.
 from ._export import check_eeg_path as check_eeg_path
+from ._kuramoto import check_work as check_work

@@ -5,15 +5,17 @@ import io
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping
+from functools import partial
 from importlib.util import find_spec
 from itertools import combinations
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple, TypeVar
+from typing import IO, NamedTuple, TypeVar
 
 import numpy as np
 
 from .. import _checks
-from .._errors import ReadError, warn
+from .._errors import OutputTooLargeError, ReadError, warn
+from .._limits import UNPACKED_BYTES
 from .._types import FloatArray, StrPath
 from ..io import Grid, parse_grid
 from ._connectome import Connectome, synthetic_connectome
@@ -28,6 +30,7 @@ _TVB_PARTS = {
     "centres": "positions",
     "centers": "positions",
 }
+_DAMAGED = (EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 _DIRECTIONS = {"R": (0, 1), "L": (0, -1), "A": (1, 1), "P": (1, -1), "S": (2, 1), "I": (2, -1)}
 
 
@@ -77,7 +80,7 @@ def load_connectome(
     axes = axes or ("ALS" if positions is None else "RAS")
     for part, given in [("lengths", lengths), ("positions", positions)]:
         if given is not None:
-            parts[part] = (str(given), Path(given).read_bytes)
+            parts[part] = (str(given), partial(_read, Path(given)))
     read = {k: _parse(x, _centres if k == "positions" else _matrix) for k, x in parts.items()}
     arrays = {part: named.values for part, named in read.items()}
     centres = _to_ras(arrays["positions"], axes) if "positions" in arrays else None
@@ -106,11 +109,11 @@ def _hagmann_path() -> Path:
 def _find_parts(path: Path) -> dict[str, Source]:
     """Return the sources of the weights, and of the lengths and positions if they are there."""
     if path.is_dir():
-        files = {str(file): file.read_bytes for file in sorted(path.iterdir())}
+        files = {str(file): partial(_read, file) for file in sorted(path.iterdir())}
     elif path.suffix.lower() == ".zip":
-        files = _parse((str(path), path.read_bytes), _members)
+        files = _parse((str(path), partial(_read, path)), _members)
     else:
-        return {"weights": (str(path), path.read_bytes)}
+        return {"weights": (str(path), partial(_read, path))}
     parts: dict[str, Source] = {}
     for name, read in files.items():
         if part := _TVB_PARTS.get(PurePosixPath(name.replace("\\", "/")).name.split(".")[0]):
@@ -120,14 +123,41 @@ def _find_parts(path: Path) -> dict[str, Source]:
     return parts
 
 
+def _read(path: Path) -> bytes:
+    _checks.fits_in_memory(str(path), 2 * path.stat().st_size)
+    return path.read_bytes()
+
+
 def _members(content: bytes, name: str) -> dict[str, Callable[[], bytes]]:
     archive = zipfile.ZipFile(io.BytesIO(content))
 
-    def reader(member: zipfile.ZipInfo) -> Callable[[], bytes]:
-        _checks.fits_in_memory(f"{member.filename} in {name}", member.file_size)
-        return lambda: archive.read(member)
+    def read(member: zipfile.ZipInfo) -> bytes:
+        _check_unpacked(member.file_size)
+        with archive.open(member) as file:
+            if member.compress_type != zipfile.ZIP_BZIP2:
+                return _unpack(file, 2**12)
+            # zipfile unpacks all that it has read, and 50 bytes of bzip2 can hold 45 MB.
+            file.MIN_READ_SIZE = 64  # type: ignore[attr-defined]
+            return _unpack(file, 64)
 
-    return {f"{name}/{m.filename}": reader(m) for m in archive.infolist() if not m.is_dir()}
+    return {f"{name}/{m.filename}": partial(read, m) for m in archive.infolist() if not m.is_dir()}
+
+
+def _unpack(file: IO[bytes], n_bytes: int) -> bytes:
+    """Read a piece at a time, since the size that an archive states may be false."""
+    content = io.BytesIO()
+    while piece := file.read(n_bytes):
+        content.write(piece)
+        _check_unpacked(content.tell())
+    return content.getvalue()
+
+
+def _check_unpacked(n_bytes: int) -> None:
+    if n_bytes > UNPACKED_BYTES:
+        raise ValueError(
+            f"it unpacks to more than {UNPACKED_BYTES >> 20} MiB, the limit for a packed file; "
+            "unpack it yourself if it is meant to be so large"
+        )
 
 
 def _parse(source: Source, parser: Callable[[bytes, str], T]) -> T:
@@ -135,15 +165,19 @@ def _parse(source: Source, parser: Callable[[bytes, str], T]) -> T:
     try:
         content = read()
         if name.endswith(".bz2"):
-            return parser(bz2.decompress(content), name.removesuffix(".bz2"))
+            with bz2.open(io.BytesIO(content)) as file:
+                return parser(_unpack(file, 2**20), name.removesuffix(".bz2"))
         return parser(content, name)
-    except (ValueError, OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+    except OutputTooLargeError:
+        raise
+    except (ValueError, OSError, MemoryError, *_DAMAGED) as error:
         raise ReadError(f"cannot read {name}: {error}") from None
 
 
 def _grid(content: bytes, name: str) -> Grid:
     if name.lower().endswith(".npy"):
         return Grid(np.asarray(np.load(io.BytesIO(content), allow_pickle=False)), None, None)
+    _checks.fits_in_memory(f"the cells of {name}", 12 * len(content))
     return parse_grid(content, name)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks, _core
+from .._limits import SIMULATED_STEPS, SIMULATED_TERMS
 from .._types import FloatArray, Progress, Seed
 from ._network import Rows, compress, finite
 
@@ -150,6 +151,21 @@ def kuramoto(
         float(f"{1 / (n_stride * dt):.14g}"),
         KuramotoState(end[0] * dt, last, dt, method, end),
     )
+
+
+def check_work(duration: float, dt: float, n_terms: float) -> None:
+    """Refuse a simulation that would take weeks. ``n_terms`` is runs x (nodes + connections)."""
+    steps = duration / dt
+    if steps > SIMULATED_STEPS:
+        raise ValueError(
+            f"duration must be at most {SIMULATED_STEPS:.0e} steps, which is "
+            f"{SIMULATED_STEPS * dt:.3g} s with dt = {dt:g}, got {duration:g}"
+        )
+    if steps * n_terms > SIMULATED_TERMS:
+        raise ValueError(
+            f"steps x runs x (nodes + connections) must be at most {SIMULATED_TERMS:.0e}, got "
+            f"{steps * n_terms:.2g}; ask for a shorter duration, a longer dt or fewer runs"
+        )
 
 
 def _frequencies(frequencies: ArrayLike, n_nodes: int) -> FloatArray:

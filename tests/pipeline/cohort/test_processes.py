@@ -141,7 +141,7 @@ def test_write_beyond_a_real_size_limit_is_one_line_and_resumes(tmp_path, out, c
 
 
 @contextmanager
-def cluster(folder, site):
+def cluster(folder, site, scheduler_site=None):
     """Yield the address of a scheduler with two workers, and its process."""
     pytest.importorskip("distributed")
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -150,18 +150,31 @@ def cluster(folder, site):
     scheduler = ["-m", "distributed.cli.dask_scheduler", *local, "--port", 0]
     worker = ["-m", "distributed.cli.dask_worker", *local, "--no-nanny", "--nthreads", 1]
     with ExitStack() as stack:
-        process = stack.enter_context(running(*scheduler, **quiet))
+        process = stack.enter_context(running(*scheduler, site=scheduler_site, **quiet))
         for _ in range(2):
             stack.enter_context(running(*worker, "--local-directory", folder, site=site, **quiet))
         wait_for(lambda: file.exists() and file.read_text().endswith("}"))
         yield json.loads(file.read_text())["address"], process
 
 
+def without_synchra(folder):
+    (bare := folder / "bare").mkdir()
+    (bare / "sitecustomize.py").write_text("import sys; sys.modules['synchra'] = None")
+    return bare
+
+
+def test_dask_worker_without_synchra_says_so(data, out, tmp_path, cli):
+    with cluster(tmp_path, without_synchra(tmp_path)) as (address, _):
+        done = cli("analyze", data, "--out", out, "--scheduler", address)
+    assert done.status == 1
+    assert "error: a Dask worker cannot import Synchra" in done.err
+
+
 def test_dask_gives_the_local_table_though_a_worker_is_killed(
     data, out, site, unbroken, tmp_path, cli, monkeypatch
 ):
     monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "1")
-    with cluster(tmp_path, site) as (address, scheduler):
+    with cluster(tmp_path, site, without_synchra(tmp_path)) as (address, scheduler):
         from distributed import Client
 
         with Client(address, set_as_default=False) as client:

@@ -1,16 +1,17 @@
 """Run jobs on a Dask cluster. Workers read the recordings; tables come back over the network."""
 
 import math
+import pickle
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import Any
 
 from ... import _core
 from ..._errors import warn
-from .job import Job, Receiver, Reply, attempt
+from .job import Job, Receiver
 
 #: Jobs submitted beyond two a thread, so that an adaptive cluster sees work to grow for.
 _BACKLOG = 32
@@ -58,7 +59,7 @@ def _one_pass(jobs: Sequence[Job], client: Any, receive: Receiver) -> list[Job]:
     from distributed import KilledWorker
 
     waiting, running, lost = deque(jobs), dict[Any, Job](), []
-    most, next_count = 0, -math.inf
+    most, next_count, version = 0, -math.inf, _core.version()
     try:
         while waiting or running:
             with _connected(client):
@@ -67,14 +68,14 @@ def _one_pass(jobs: Sequence[Job], client: Any, receive: Receiver) -> list[Job]:
                     next_count = time.monotonic() + 1
                 while waiting and len(running) < most:
                     job = waiting.popleft()
-                    future = client.submit(analyze_recording, job, _core.version(), pure=False)
+                    future = client.submit(analyze_recording, _packed(job), version, pure=False)
                     running[future] = job
             time.sleep(_POLL_SECONDS)  # Dask's own `wait` works with the default client only.
             for future in [x for x in running if x.done()]:
                 try:
                     with _connected(client):
                         reply = future.result()
-                    receive(running[future], reply)
+                    receive(running[future], pickle.loads(reply))
                 except KilledWorker:
                     lost.append(running[future])
                 del running[future]
@@ -102,8 +103,36 @@ def _connection_lost() -> ConnectionError:
     return ConnectionError("the Dask scheduler is gone or cancelled the work; run again to resume")
 
 
-def analyze_recording(job: Job, version: str) -> Reply:
-    """Do a job on a Dask worker. Dask shows the task under this function's name."""
-    if _core.version() != version:
-        raise ImportError(f"a Dask worker has Synchra {_core.version()}, and the client {version}")
-    return attempt(job)
+def _packed(job: Job) -> bytes:
+    from distributed.protocol.pickle import dumps
+
+    return bytes(dumps(job))
+
+
+def _task() -> Callable[[bytes, str], bytes]:
+    """Return the function that workers run.
+
+    It is local, so it travels by value, and takes and gives bytes. So the scheduler needs no
+    Synchra, and a worker that has none can still say so.
+    """
+
+    def analyze_recording(job: bytes, version: str) -> bytes:
+        from importlib import import_module
+
+        try:
+            found = import_module("synchra").__version__
+        except ImportError as error:
+            raise ImportError(
+                f"a Dask worker cannot import Synchra ({error}); install version {version} there"
+            ) from None
+        if found != version:
+            raise ImportError(f"a Dask worker has Synchra {found}, and the client {version}")
+        return pickle.dumps(
+            import_module("synchra.pipeline._cohort.job").attempt(pickle.loads(job))
+        )
+
+    return analyze_recording
+
+
+#: Dask shows the task under this function's name.
+analyze_recording = _task()

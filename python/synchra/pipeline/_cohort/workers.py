@@ -37,7 +37,7 @@ _Events: TypeAlias = "queue.SimpleQueue[tuple[_Worker, Any]]"
 
 def run_locally(jobs: Sequence[Job], n_cores: int, receive: Receiver) -> None:
     """Do every job. Those that lost their worker run last and alone, in case memory was short."""
-    n_workers = min(n_cores, len(jobs))
+    n_workers = min(n_cores, len(jobs), max(8, 2 * _core.available_cores()))
     n_new = sum(job.known_key is None for job in jobs)
     shared = [
         replace(job, n_threads=n_cores // min(n_workers, len(jobs) if job.known_key else n_new))
