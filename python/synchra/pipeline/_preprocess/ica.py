@@ -3,7 +3,7 @@
 import threading
 import warnings
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -45,19 +45,22 @@ class _Sample:
 def remove_components(
     recording: Recording, epochs: IntArray, steps: "Preprocessing", left_out: LeftOut
 ) -> tuple[Recording, dict[str, Any]]:
-    """Fit an ICA to the given (start, stop) epochs, and remove its artifacts everywhere."""
+    """Fit an ICA to the given (start, stop) epochs, and remove its artifacts everywhere.
+
+    Unless ``steps.ica`` is set, only the eyes' components count as artifacts.
+    """
     from threadpoolctl import threadpool_limits
 
     sample = _draw(recording, epochs)
     names = [recording.ch_names[i] for i in sample.rows]
     with _FITTING, mne.use_log_level("error"), warnings.catch_warnings(), threadpool_limits(1):
-        warnings.filterwarnings("ignore", "FastICA did not converge")
+        warnings.filterwarnings("ignore", "(FastICA|Picard) did not converge")
         raw = _as_raw(sample.data, names, recording.sfreq)
         ica = _fit(raw, steps, recording.name)
         found: dict[str, Any] = {}
         if steps.ica_exclude is None:
             found = _eyes(ica, raw, _eog(left_out, steps, sample.epochs), recording.name)
-            found["muscle"] = _muscle(ica, raw, steps)
+            found["muscle"] = _muscle(ica, raw, steps) if steps.ica else []
         removed = sorted(
             {*(steps.ica_exclude or []), *found.get("eye", []), *found.get("muscle", [])}
         )
@@ -66,7 +69,7 @@ def remove_components(
     if 2 * len(removed) > ica.n_components_:
         warn(f"{recording.name}: ICA removes {len(removed)} of {ica.n_components_} components")
     report = {
-        "method": "fastica",
+        "method": ica.method,
         "seed": steps.seed,
         "channels": names,
         "seconds_fitted": sample.data.shape[1] / recording.sfreq,
@@ -132,9 +135,29 @@ def _fit(raw: Any, steps: "Preprocessing", name: str) -> Any:
         )
     if (last := max(steps.ica_exclude or [0])) >= count:
         raise ValueError(f"ica_exclude must be below the {count} components of {name}, got {last}")
-    ica = mne.preprocessing.ICA(count, random_state=steps.seed, max_iter=_MOST_ITERATIONS).fit(raw)
+    return _converged(raw, count, steps, name)
+
+
+def _converged(raw: Any, count: int, steps: "Preprocessing", name: str) -> Any:
+    """Fit by FastICA, or by Picard where that does not settle or only the eyes are sought.
+
+    FastICA takes whole Newton steps, which are ill-defined between nearly Gaussian components.
+    Short or already cleaned EEG has several, and it then cycles however long it runs. Picard
+    shortens a step until it gains.
+    """
+    new = partial(mne.preprocessing.ICA, count, random_state=steps.seed, max_iter=_MOST_ITERATIONS)
+    if steps.ica and (ica := new().fit(raw)).n_iter_ < _MOST_ITERATIONS:
+        return ica
+    # FastICA's objective. Blinks stand out so far that a rough fit finds the same.
+    options = {"ortho": True, "extended": True, "tol": 1e-4 if steps.ica else 1e-3}
+    ica = new(method="picard", fit_params=options).fit(raw)
     if ica.n_iter_ >= _MOST_ITERATIONS:
         warn(f"{name}: ICA did not converge; try fewer ica_components or another seed")
+    elif steps.ica_exclude:
+        warn(
+            f"{name}: FastICA does not settle, so ica_exclude numbers the components of Picard; "
+            "check them against the patterns in the run record"
+        )
     return ica
 
 
