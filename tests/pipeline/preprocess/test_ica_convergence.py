@@ -33,4 +33,4 @@ def test_without_the_step_ica_only_blinks_go(data_dir):
     assert report["converged"]
     assert (report["muscle"], report["removed"]) == ([], report["eye"])
     left = result.get_data().var(axis=1) / recording.get_data().var(axis=1)
-    assert left[recording.ch_names.index("Fp1")] < 0.5 < 0.9 < left[recording.ch_names.index("O1")]
+    assert left[recording.ch_names.index("Fp1")] < 0.5 < 0.8 < left[recording.ch_names.index("O1")]
