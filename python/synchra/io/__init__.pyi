@@ -5,12 +5,9 @@ from ._annotations.chbmit import (
 )
 from ._annotations.hypnogram import Hypnogram as Hypnogram, read_hypnogram as read_hypnogram
 from ._annotations.spans import read_annotations as read_annotations
-from ._channels.montage import (
-    REGIONS as REGIONS,
-    electrode_positions as electrode_positions,
-    match_channels as match_channels,
-    region_channels as region_channels,
-)
+from ._channels.montage import match_channels as match_channels
+from ._channels.positions import electrode_positions as electrode_positions
+from ._channels.regions import REGIONS as REGIONS, region_channels as region_channels
 from ._find import find_recordings as find_recordings
 from ._icare import (
     IcarePatient as IcarePatient,
@@ -24,8 +21,24 @@ from ._text.tables import read_table as read_table
 
 # isort: split
 # Internal: for Synchra's other packages.
+from ._annotations.given import add_annotations as add_annotations, as_annotations as as_annotations
+from ._annotations.meaning import (
+    channel_of as channel_of,
+    is_bad as is_bad,
+    is_join as is_join,
+    join_samples as join_samples,
+    join_times as join_times,
+    rows_of as rows_of,
+    says_bad as says_bad,
+)
 from ._channels.labels import parse_label as parse_label, parse_labels as parse_labels
 from ._channels.montage import check_names as check_names, find_channel as find_channel
+from ._channels.positions import channel_neighbors as channel_neighbors
+from ._channels.verdicts import SENSORS as SENSORS
+from ._formats.bids.layout import (
+    bids_entities as bids_entities,
+    participants_table as participants_table,
+)
 from ._formats.choose import (
     FOLDER_SUFFIXES as FOLDER_SUFFIXES,
     main_file as main_file,

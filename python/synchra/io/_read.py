@@ -2,53 +2,76 @@
 
 import math
 import sys
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._errors import ReadError, collect_warnings, warn
+from .._messages import counted, listing
 from .._types import FloatArray, StrPath
+from ._annotations.meaning import interpreted
+from ._channels.labels import parse_label
 from ._channels.montage import check_names
+from ._channels.placing import with_montage, without_wrong_positions
 from ._channels.select import Pick, Selector
-from ._channels.units import scales
-from ._contents import MAX_CHANNELS, Contents, from_recording, unique
+from ._channels.units import scales, warn_of_mixed_units
+from ._channels.verdicts import SENSORS
+from ._contents import MAX_CHANNELS, Contents, as_position, from_recording, unique
 from ._find import only_recording
+from ._formats.array import from_array
 from ._formats.choose import as_path, open_file
 from ._formats.mne_objects import from_epochs, from_raw
-from ._recording import Recording
+from ._recording import Position, Recording
 
 if TYPE_CHECKING:
     from mne import BaseEpochs
+    from mne.channels import DigMontage
     from mne.io import BaseRaw
 
 
 def read(
-    path: "StrPath | Recording | BaseRaw | BaseEpochs",
+    path: "StrPath | Recording | BaseRaw | BaseEpochs | NDArray[Any]",
     *,
     sfreq: float | None = None,
-    channels: Sequence[str] | Literal["all"] | None = None,
+    channels: Sequence[str] | str | None = None,
     montage: Literal["bipolar"] | None = None,
+    exclude: Sequence[str] | None = None,
+    positions: "StrPath | DigMontage | Mapping[str, ArrayLike] | None" = None,
+    ch_names: Sequence[str] | None = None,
 ) -> Recording:
     """Open a recording without loading its samples.
 
     Parameters
     ----------
-    path : path, Recording, mne.io.Raw or mne.Epochs
+    path : path, Recording, mne.io.Raw, mne.Epochs or array
         An EDF, BDF, WFDB or ``.npy`` file, a text table, or a file that MNE reads. Each epoch
         becomes a segment. A Recording that `read` returned keeps its channels unless others
-        among them are asked for.
+        among them are asked for. An array is (n_channels, n_times) or
+        (n_epochs, n_channels, n_times), and needs ``sfreq``.
     sfreq : float, optional
         The sampling rate in hertz, for a file that does not state it. Nothing is resampled.
-    channels : list of str or "all", optional
+    channels : list of str, "all" or a type, optional
         The channels to use, in this order and in any spelling. A pair such as ``"Fp1-F7"`` is
         derived if the file has both electrodes against one reference. ``"all"`` takes every
-        channel at the main rate. By default, the scalp channels that are not marked bad.
+        channel at the main rate. ``"eeg"``, ``"meg"``, ``"mag"``, ``"grad"``, ``"seeg"``,
+        ``"ecog"`` and ``"dbs"`` take those of that type that are not marked bad; the default
+        is ``"eeg"``. Channels in different units come with a warning.
     montage : "bipolar", optional
         Derive the longitudinal bipolar montage from the chosen channels.
+    exclude : list of str, optional
+        Channels to leave out, with every pair that holds one.
+    positions : str, path, mne.channels.DigMontage or dict, optional
+        Where the electrodes are, in place of what the file says: one of MNE's montages, such as
+        ``"biosemi128"``, a montage file, or channel name to (x, y, z) in metres in MNE's head
+        frame. A warning names the channels that it lacks.
+    ch_names : list of str, optional
+        The labels of an array's channels; by default ``Ch1``, ``Ch2`` and so on.
 
     Returns
     -------
@@ -71,40 +94,76 @@ def read(
     (['Fp1', 'F7'], {'EKG': 'ECG'})
     >>> read(raw, channels=["Fp1-F7"]).get_data().shape
     (1, 500)
+    >>> cap = read(np.ones((3, 500)), sfreq=100, ch_names=["A1", "A2", "A3"], channels="all",
+    ...            exclude=["A2"], positions="biosemi128")
+    >>> list(cap.positions)
+    ['A1', 'A3']
     """
     sfreq = None if sfreq is None else _checks.positive("sfreq", sfreq)
     _checks.choice("montage", montage, (None, "bipolar"))
     wanted = None if channels is None else check_names("channels", channels)
     if wanted == []:
         raise ValueError("channels must name at least one channel, got none")
-    if isinstance(path, Recording) and path.labels and wanted is None:
-        wanted = ["all"]
-    if isinstance(path, Recording) and path.labels and (wanted, montage) == (["all"], None):
-        return _at_rate(path, sfreq)
+    excluded = [] if exclude is None else check_names("exclude", exclude)
+    was_read = isinstance(path, Recording) and bool(path.labels)
+    wanted = ["all"] if was_read and wanted is None else wanted
+    if ch_names is not None and not isinstance(path, np.ndarray):
+        raise TypeError("ch_names is for an array; choose a file's channels with channels")
+    unchanged = was_read and (wanted, montage, excluded) == (["all"], None, [])
     with collect_warnings() as notes:
-        recording = _at_rate(_choose(_open(path, sfreq), wanted, montage), sfreq)
+        if isinstance(path, Recording) and unchanged and positions is None:
+            recording = path
+        else:
+            contents = _placed(_open(path, sfreq, ch_names), positions, trusted=was_read)
+            recording = _choose(Selector(contents, excluded), wanted, montage)
+            recording = _inherit(recording, path) if isinstance(path, Recording) else recording
+        recording = interpreted(_at_rate(recording, sfreq))
+        if positions is not None:
+            _warn_of_unplaced(recording)
     for note in notes:
         warn(note)
-    if isinstance(path, Recording):
-        recording = _inherit(recording, path)
-    return replace(recording, notes=tuple(dict.fromkeys([*recording.notes, *notes])))
+    merged = tuple(dict.fromkeys([*recording.notes, *notes]))
+    return replace(recording, notes=merged) if notes else recording
 
 
-def _open(source: object, sfreq: float | None) -> Contents:
+def _open(source: object, sfreq: float | None, ch_names: Sequence[str] | None) -> Contents:
     if isinstance(source, Recording):
         return from_recording(source)
     if isinstance(source, str | PathLike):
         return open_file(only_recording(as_path(source)), sfreq)
+    if isinstance(source, np.ndarray) and sfreq is not None:
+        return from_array(source, sfreq, ch_names)
     if mne := sys.modules.get("mne"):
         if isinstance(source, mne.io.BaseRaw):
             return from_raw(source)
         if isinstance(source, mne.BaseEpochs):
             return from_epochs(source)
-    hint = "; wrap it in mne.io.RawArray" if isinstance(source, np.ndarray) else ""
+    hint = " without sfreq" if isinstance(source, np.ndarray) else ""
     raise TypeError(
-        "path must be a path, a Recording, or an MNE Raw or Epochs, "
+        "path must be a path, a Recording, an array with sfreq, or an MNE Raw or Epochs, "
         f"got {type(source).__name__}{hint}"
     )
+
+
+def _placed(contents: Contents, positions: object, *, trusted: bool) -> Contents:
+    if not 0 < len(contents.channels) <= MAX_CHANNELS:
+        raise ReadError(
+            f"{contents.name} must have 1 to {MAX_CHANNELS} channels, got {len(contents.channels)}"
+        )
+    if positions is not None:
+        return with_montage(contents, positions)
+    return contents if trusted else without_wrong_positions(contents)
+
+
+def _warn_of_unplaced(recording: Recording) -> None:
+    electrodes = recording.source or recording
+    typed = zip(electrodes.ch_names, electrodes.get_channel_types(), strict=True)
+    lacking = [x for x, kind in typed if x not in electrodes.positions and kind in SENSORS]
+    if lacking:
+        warn(
+            f"{recording.name}: the montage lacks {counted(len(lacking), 'channel')}, placed "
+            f"by name or not at all: {listing(lacking)}"
+        )
 
 
 def _at_rate(recording: Recording, sfreq: float | None) -> Recording:
@@ -116,16 +175,8 @@ def _at_rate(recording: Recording, sfreq: float | None) -> Recording:
     return recording
 
 
-def _choose(contents: Contents, wanted: list[str] | None, montage: str | None) -> Recording:
-    if not 0 < len(contents.channels) <= MAX_CHANNELS:
-        raise ReadError(
-            f"{contents.name} must have 1 to {MAX_CHANNELS} channels, got {len(contents.channels)}"
-        )
-    selector = Selector(contents)
-    if wanted is None:
-        picks = selector.scalp()
-    else:
-        picks = selector.everything() if wanted == ["all"] else selector.named(wanted)
+def _choose(selector: Selector, wanted: list[str] | None, montage: str | None) -> Recording:
+    picks = selector.choose(wanted)
     if montage:
         picks = selector.bipolar(picks)
     rows = list(dict.fromkeys(row for pick in picks for row in pick.rows))
@@ -144,10 +195,14 @@ def _recorded(selector: Selector, rows: list[int]) -> Recording:
     if not segments or not segments[-1].stop:
         raise ReadError(f"{contents.name} holds no samples")
     left_out = {selector.written[i]: reason for i, reason in sorted(selector.reasons.items())}
+    channels = {selector.names[i]: contents.channels[i] for i in rows}
+    types = {selector.names[i]: selector.verdicts[i].type for i in rows}
+    warn_of_mixed_units(contents.name, types.values())
+    ch_type = Counter(types.values()).most_common(1)[0][0]
     return Recording(
         name=contents.name,
-        ch_names=[selector.names[i] for i in rows],
-        labels=tuple(contents.channels[i].label for i in rows),
+        ch_names=list(channels),
+        labels=tuple(channel.label for channel in channels.values()),
         sfreq=sfreq,
         segments=segments,
         load=load,
@@ -156,6 +211,12 @@ def _recorded(selector: Selector, rows: list[int]) -> Recording:
         files=contents.files,
         start_time=contents.start_time,
         events=contents.events,
+        positions={name: x.position for name, x in channels.items() if x.position},
+        ch_type=ch_type,
+        other_types={name: kind for name, kind in types.items() if kind != ch_type},
+        epoch_tmin=contents.epoch_tmin,
+        metadata=contents.metadata,
+        triggers=contents.triggers,
     )
 
 
@@ -168,14 +229,29 @@ def _derived(source: Recording, picks: list[Pick]) -> Recording:
                 np.subtract(recorded[first], recorded[second[0]] if second else 0.0, out=row)
         return out
 
+    names = unique(pick.name for pick in picks)
+    parts = {
+        x: [source.ch_names[i] for i in pick.rows] for x, pick in zip(names, picks, strict=True)
+    }
+    others = source.other_types
     return replace(
         source,
-        ch_names=unique(pick.name for pick in picks),
+        ch_names=names,
+        positions={x: at for x, used in parts.items() if (at := _midpoint(source, used))},
+        other_types={x: others[used[0]] for x, used in parts.items() if used[0] in others},
         labels=tuple(" - ".join(source.labels[i] for i in pick.rows) for pick in picks),
         load=load,
         source=source,
         source_rows=tuple(pick.rows for pick in picks),
     )
+
+
+def _midpoint(source: Recording, names: list[str]) -> Position | None:
+    """Return where a pair lies: between its electrodes, or at the one that is on the scalp."""
+    names = [name for name in names if parse_label(name).on_scalp] or names
+    if not all(name in source.positions for name in names):
+        return None
+    return as_position(np.mean([source.positions[name] for name in names], axis=0))
 
 
 def _inherit(recording: Recording, parent: Recording) -> Recording:

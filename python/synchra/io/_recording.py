@@ -3,15 +3,27 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from .. import _checks
 from .._types import FloatArray
 
+if TYPE_CHECKING:
+    from mne import BaseEpochs
+    from mne.io import BaseRaw
+
+#: Metres in MNE's head frame: x to the right ear, y to the nose, z up.
+Position: TypeAlias = tuple[float, float, float]
+
 
 class Annotation(NamedTuple):
-    """A marked span; ``onset`` is in seconds from the first sample, gaps included."""
+    """A marked span; ``onset`` is in seconds from the first sample, gaps included.
+
+    A description that starts with ``BAD`` masks the span, in one channel alone if it ends with
+    ``@@`` and the channel's name, as in ``BAD_pop@@C3``.
+    """
 
     onset: float
     duration: float
@@ -54,6 +66,18 @@ class Recording:
     source: "Recording | None" = None
     #: With ``source``, the rows of it that each of ``ch_names`` is computed from.
     source_rows: tuple[tuple[int, ...], ...] = ()
+    #: Channel name to position, for those that the file or a montage places.
+    positions: Mapping[str, Position] = field(default_factory=dict)
+    #: The type of most channels, in MNE's words: "eeg", "mag", "grad", "seeg", "ecog"...
+    ch_type: str = "eeg"
+    #: Channel name to type, for those of another type.
+    other_types: Mapping[str, str] = field(default_factory=dict)
+    #: For epochs, the seconds from an epoch's event to its first sample.
+    epoch_tmin: float | None = None
+    #: For epochs, column name to one value an epoch.
+    metadata: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
+    #: ``triggers()`` reads the trigger channels, and returns an annotation for each code.
+    triggers: Callable[[], tuple[Annotation, ...]] = tuple
 
     @property
     def n_times(self) -> int:
@@ -71,6 +95,30 @@ class Recording:
         stop = self.n_times if stop is None else _checks.integer("stop", stop, start, self.n_times)
         _checks.fits_in_memory("the samples", 8 * len(self.ch_names) * (stop - start))
         return self.load(start, stop)
+
+    def get_channel_types(self) -> list[str]:
+        """Return the type of each channel, in MNE's words."""
+        return [self.other_types.get(name, self.ch_type) for name in self.ch_names]
+
+    def to_mne(self) -> "BaseRaw | BaseEpochs":
+        """Load the samples into an MNE Raw, or into Epochs if the recording is of epochs.
+
+        Channel types, positions, annotations and metadata go with them. MNE holds no gaps, so
+        segments are put end to end, with a boundary between them.
+
+        Examples
+        --------
+        >>> import numpy as np, synchra
+        >>> raw = synchra.read(np.ones((2, 500)), sfreq=100, ch_names=["C3", "C4"]).to_mne()
+        >>> raw.ch_names, raw.get_data().shape
+        (['C3', 'C4'], (2, 500))
+        """
+        # By name, since that module builds on this one.
+        converted: BaseRaw | BaseEpochs = import_module("._to_mne", __package__).to_mne(self)
+        return converted
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"positions": {}, "other_types": {}, "metadata": {}} | state)
 
     def __repr__(self) -> str:
         return (

@@ -55,7 +55,7 @@ def scalp_map(
     values: "ArrayLike | Mapping[str, float] | pd.Series[float]",
     ch_names: Sequence[str] | None = None,
     *,
-    positions: ArrayLike | None = None,
+    positions: ArrayLike | Mapping[str, ArrayLike] | None = None,
     label: str | None = "Value",
     limits: Limits = None,
     names: bool | None = None,
@@ -71,8 +71,9 @@ def scalp_map(
     values : Series or mapping by channel name, or array_like of shape (n_channels,)
     ch_names : sequence of str, optional
         Needed for an array. Of a Series or mapping, the channels to draw.
-    positions : array_like, shape (n_channels, 2), optional
-        In head radii, x to the right; by default from `synchra.io.electrode_positions`.
+    positions : dict, or array_like of shape (n_channels, 2), optional
+        Channel name to (x, y, z), as in ``Recording.positions``; or places on the map in head
+        radii, x to the right. By default the standard sites of the names.
     label : str or None
         The colour bar's label; None draws no colour bar.
     limits : (low, high), optional
@@ -96,9 +97,9 @@ def scalp_map(
     image.set_clip_path(Circle((0, 0), radius, transform=ax.transData))
     ax.add_patch(Circle((0, 0), 1, fill=False, linewidth=1.2))
     ax.plot([-0.12, 0, 0.12], [0.993, 1.12, 0.993], color="black", linewidth=1.2)
-    ax.scatter(
-        xy[:, 0], xy[:, 1], c=heights, s=14, edgecolors="black", linewidths=0.6, zorder=3, **colors
-    )
+    shrink = min(1.0, 64 / len(labels))  # or a dense cap's dots would hide the map
+    dots = {"s": 14 * shrink, "linewidths": 0.6 * shrink**0.5, "edgecolors": "black"}
+    ax.scatter(xy[:, 0], xy[:, 1], c=heights, zorder=3, **(colors | dots))
     if len(labels) <= _MOST_NAMED if names is None else names:
         _name_electrodes(ax, labels, xy, np.asarray(image.to_rgba(heights)))
     edge = radius + 0.03
@@ -131,12 +132,12 @@ def _by_channel(values: Any, ch_names: Sequence[str] | None) -> tuple[list[str],
 
 
 def _placed(
-    labels: list[str], heights: FloatArray, positions: ArrayLike | None
+    labels: list[str], heights: FloatArray, positions: ArrayLike | Mapping[str, ArrayLike] | None
 ) -> tuple[list[str], FloatArray, FloatArray]:
-    if positions is None:
+    if positions is None or isinstance(positions, Mapping):
         from ..io import electrode_positions
 
-        positions = electrode_positions(labels)
+        positions = electrode_positions(labels, positions)
     xy = floats("positions", positions, [2])
     if xy.shape != (len(labels), 2):
         raise ValueError(f"positions must have shape ({len(labels)}, 2), got {xy.shape}")

@@ -2,10 +2,11 @@
 
 import csv
 import re
+import sys
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..._errors import ReadError, warn
 from ..._results import unescape_cell
@@ -23,6 +24,7 @@ from .._text.decode import (
 )
 from .._text.dialect import MISSING, Dialect, find_column, seconds_per, split_rows, split_unit
 from .._text.tables import read_cells
+from .meaning import from_mne
 from .seizure_lists import listed_seizures, read_wfdb_marks
 
 if TYPE_CHECKING:
@@ -109,18 +111,31 @@ def edf_spans(path: Path, start: datetime | None) -> list[Annotation]:
     from .._formats.edf.reader import read_edf_annotations
 
     spans, own = read_edf_annotations(path)
-    shift = _shift(own, start, path) if own and start else 0.0
+    shift = _shift(own, start, path.name) if own and start else 0.0
     return [span._replace(onset=span.onset + shift) for span in spans]
 
 
-def _shift(own: datetime, start: datetime, path: Path) -> float:
+def is_mne(given: object) -> bool:
+    """Tell whether an object is `mne.Annotations`, without importing MNE."""
+    return "mne" in sys.modules and isinstance(given, sys.modules["mne"].Annotations)
+
+
+def mne_spans(annotations: Any, start: datetime | None, name: str) -> list[Annotation]:
+    """Return `mne.Annotations` timed from ``start``; without an origin, as ``set_annotations``."""
+    own = annotations.orig_time
+    if own and not start:
+        warn(f"{name} count from a date, and the recording has none; they count from its start")
+    return list(from_mne(annotations, _shift(own, start, name) if own and start else 0.0))
+
+
+def _shift(own: datetime, start: datetime, name: str) -> float:
     """Return the seconds from ``start`` to ``own``, by the clock alone if the dates are apart."""
     own, start = own.replace(tzinfo=None), start.replace(tzinfo=None)
     shift = (own - start).total_seconds()
     if not -DAY < shift < 30 * DAY:
         shift = seconds_after(start, (own - _UNIX_EPOCH).total_seconds() % DAY)
         warn(
-            f"{path.name} is dated {own}, and the recording {start}; the dates are ignored, "
+            f"{name} is dated {own}, and the recording {start}; the dates are ignored, "
             f"and it is taken to start {shift:g} s into the recording"
         )
     return shift
@@ -198,7 +213,7 @@ def _stated_origin(preamble: Sequence[str], start: datetime | None, path: Path) 
     """Return the seconds from ``start`` to the origin that MNE's text format states."""
     stated = (_date(x.partition(":")[2].strip()) for x in preamble if x.startswith("# orig_time"))
     origin = next(stated, None)
-    return _shift(origin, start, path) if origin and start else 0.0
+    return _shift(origin, start, path.name) if origin and start else 0.0
 
 
 def _date(text: str) -> datetime | None:
@@ -243,7 +258,7 @@ def _onsets(texts: list[str], unit: float, start: datetime | None, path: Path) -
             return values
         if start is None:
             raise ReadError(f"{path} gives dates, and the recording's start time is not known")
-        shift = _shift(first, start, path)
+        shift = _shift(first, start, path.name)
         return [(date - first).total_seconds() + shift for x in texts if (date := _date(x))]
     for i in range(1, len(values)):  # past midnight
         values[i] += DAY * max(0, round((values[i - 1] - values[i]) / DAY))

@@ -6,10 +6,13 @@ from collections import Counter
 from collections.abc import Sequence
 from enum import Enum, auto
 from functools import lru_cache
-from itertools import takewhile
 from typing import NamedTuple
 
 from ..._messages import printable
+from .series import cap_members, find_series, implanted_members
+
+REFERENCE = "a reference electrode"
+INTRACRANIAL = "an intracranial electrode"
 
 
 class Kind(Enum):
@@ -18,6 +21,8 @@ class Kind(Enum):
     SCALP = auto()
     EEG = auto()
     UNKNOWN = auto()
+    #: One of a series that looks like an implanted shaft, strip or grid.
+    CONTACT = auto()
     OTHER = auto()
 
 
@@ -37,6 +42,16 @@ class Label(NamedTuple):
     def key(self) -> str:
         """Equal for all spellings of one channel."""
         return ("-".join(self.electrodes) or self.name).casefold()
+
+    @property
+    def on_scalp(self) -> tuple[str, ...]:
+        """The electrodes but for ears and mastoids."""
+        return tuple(site for site in self.electrodes if not is_ear(site))
+
+
+def is_ear(site: str) -> bool:
+    """Tell whether an electrode is on an ear or a mastoid."""
+    return site in ("A1", "A2", "M1", "M2")
 
 
 _ROWS: dict[str, str] = {
@@ -74,20 +89,17 @@ _NOT_SCALP = {
     r"|SYNC|ANNOTATIONS?",
     "an auxiliary sensor": r"DC|AUX|MISC|ACC\w*|GYRO?\w*|TEMP|TEMPERATURE|GSR|EDA|ERGO?"
     r"|POS|POSITION|POSIZIONE|BODY|LIGHT|SOUND|MIC|VNS|BATTERY|BURSTS|SUPPR|MEG|COUNTER",
-    "an intracranial electrode": r"SEEG|ECOG|DBS",
+    INTRACRANIAL: r"SEEG|ECOG|DBS",
 }
 _WORDS = {reason: re.compile(pattern) for reason, pattern in _NOT_SCALP.items()}
 _WHOLE = {
     "a dummy channel": re.compile(r"[\W_]*(-\d+)?|(NOT USED|UNUSED|DUMMY|EMPTY|OFF|NONE)[\W\d]*"),
-    "a reference electrode": re.compile(
-        rf"{_COMMON}|V?REF\w*|GROUND|CMS|DRL|NZ|[LR]PA|NOSE|\$A[12]"
-    ),
+    REFERENCE: re.compile(rf"{_COMMON}|V?REF\w*|GROUND|CMS|DRL|NZ|[LR]PA|NOSE|\$A[12]"),
     "ECG": re.compile(r"(ML)?I{1,3}|AV[RLF]|V[1-6]?|MCL1?"),
     "EOG": re.compile(rf"E[12]-?({_EAR}|FPZ|E[12])"),
     "a sphenoidal or nasopharyngeal electrode": re.compile(r"(SP|PG)[12]"),
+    "an extra electrode outside the 10-05 system": re.compile(r"C[34]P"),
 }
-#: So many labels of one numbered series mean a cap that is numbered, not named.
-_SERIES = 8
 
 
 @lru_cache(maxsize=8192)
@@ -117,8 +129,8 @@ def _derivation(found: re.Match[str]) -> Label:
     names = [_spell(site) for site in (found["first"], found["second"]) if site]
     electrodes = tuple(_MODERN.get(name, name) for name in names)
     name, reference = "-".join(names), found["common"] or ""
-    if all(re.fullmatch(_EAR, site) for site in names):
-        return Label(name, Kind.OTHER, electrodes, reference, "a reference electrode")
+    if all(map(is_ear, names)):
+        return Label(name, Kind.OTHER, electrodes, reference, REFERENCE)
     return Label(name, Kind.SCALP, electrodes, reference)
 
 
@@ -150,11 +162,14 @@ def parse_labels(labels: Sequence[str]) -> list[Label]:
     names = {label.name.upper() for label in parsed}
     if names in ({""}, {f"V{n + 1}" for n in range(len(parsed))}):  # R's names for columns
         return [Label(label.name, Kind.UNKNOWN) for label in parsed]
-    if cap := _numbered_cap(parsed):
-        return [
-            Label(x.name, Kind.SCALP, (), x.reference) if cap.fullmatch(x.name) else x
-            for x in parsed
-        ]
+    series = find_series(x.name.upper() for x in parsed if x.reason != INTRACRANIAL)
+    sites = {label.name.upper() for label in parsed if label.kind is Kind.SCALP}
+    for kind, find in ((Kind.CONTACT, implanted_members), (Kind.SCALP, cap_members)):
+        if members := find(series, sites):
+            return [
+                Label(x.name, kind, (), x.reference) if x.name.upper() in members else x
+                for x in parsed
+            ]
     if any(label.kind is Kind.SCALP for label in parsed) and "03" not in names:
         zeros = {f"0{n}": f"O{n}" for n in "12" if f"O{n}" not in names}
         return [parse_label(zeros[x.name]) if x.name in zeros else x for x in parsed]
@@ -174,18 +189,3 @@ def _with_shared_reference(parsed: list[Label]) -> list[Label]:
         parse_label(match[1])._replace(reference=match[2]) if match and sites[match[2]] >= 3 else x
         for x, match in zip(parsed, found, strict=True)
     ]
-
-
-def _numbered_cap(parsed: Sequence[Label]) -> re.Pattern[str] | None:
-    """Return the pattern of a cap's labels if they are numbers and not sites.
-
-    In a cap numbered bank by bank, C3 is the third of bank C and not over the motor cortex.
-    """
-    names = {label.name.upper() for label in parsed}
-    size = Counter(name[0] for name in names if name[1:].isdigit())
-    if size["A"] >= _SERIES:
-        banks = "".join(takewhile(size.get, "ABCDEFGHI"))
-        cap = re.compile(rf"[{banks}]\d\d?", re.IGNORECASE)
-        named = [x for x in parsed if x.kind is Kind.SCALP and not cap.fullmatch(x.name)]
-        return cap if len(named) < 3 else None
-    return re.compile(r"E\d{1,3}", re.IGNORECASE) if size["E"] >= _SERIES else None

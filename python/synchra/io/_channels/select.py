@@ -8,11 +8,12 @@ from ..._errors import ReadError, warn
 from ..._messages import counted, listing
 from .._contents import Contents, unique
 from .labels import Kind, parse_label, parse_labels
-from .montage import LONGITUDINAL, find_channel
-from .units import rules_out_eeg
+from .montage import LONGITUDINAL, find_channel, named_rows
+from .verdicts import SENSORS, judge, kinds_taken
 
 _HOW_TO_PICK = "choose channels by name with --channels (channels=[...] in Python), or take 'all'"
 _SAMPLES_COMPARED = 1024
+_DOUBTS = {Kind.CONTACT: "named like an implanted contact"}
 
 
 class Pick(NamedTuple):
@@ -25,47 +26,96 @@ class Pick(NamedTuple):
 class Selector:
     """Each way of choosing returns its picks and leaves the reasons for the rest in `reasons`."""
 
-    def __init__(self, contents: Contents) -> None:
+    def __init__(self, contents: Contents, exclude: Sequence[str] = ()) -> None:
         self.contents = contents
         self.channels = contents.channels
         self.written = unique(channel.label for channel in self.channels)
         self.labels = parse_labels([channel.label for channel in self.channels])
         self.names = unique(label.name or f"Ch{i + 1}" for i, label in enumerate(self.labels))
-        self.reasons: dict[int, str] = {}
-        for i, channel in enumerate(self.channels):
-            unit = f"measured in {channel.unit}" if rules_out_eeg(channel.unit) else None
-            by_unit = unit if self.labels[i].kind is not Kind.SCALP else None
-            reason = self.labels[i].reason or channel.broken or channel.excluded or by_unit
-            if reason:
-                self.reasons[i] = reason
+        self.verdicts = judge(self.channels, self.labels)
+        self.excluded = self._excluded(exclude)
+        self.reasons = {
+            i: reason
+            for i, (x, verdict) in enumerate(zip(self.channels, self.verdicts, strict=True))
+            if (reason := verdict.reason or x.broken or (x.excluded if x.bad else None))
+        } | self.excluded
+
+    def choose(self, wanted: Sequence[str] | None) -> list[Pick]:
+        """Choose as `read` is asked to. A channel that is called like a type is meant itself."""
+        if wanted is None:
+            return self.scalp()
+        if list(wanted) == ["all"]:
+            return self.everything()
+        if all(word.lower() in SENSORS and self._find(word) is None for word in wanted):
+            return self.sensors([word.lower() for word in wanted])
+        return self.named(wanted)
 
     def scalp(self) -> list[Pick]:
         """Choose the channels that are most surely scalp EEG."""
-        kinds = [
-            Kind.SCALP if channel.placed and label.kind is not Kind.OTHER else label.kind
-            for channel, label in zip(self.channels, self.labels, strict=True)
-        ]
-        # Bad channels count here: a file whose EEG is all bad must not fall back on the rest.
-        best = next((kind for kind in (Kind.SCALP, Kind.EEG) if kind in kinds), Kind.UNKNOWN)
+        kinds = [verdict.kind for verdict in self.verdicts]
+        taken = kinds_taken(Counter(kinds))
         free = [i for i in range(len(kinds)) if i not in self.reasons]
-        unplaced = [i for i in free if kinds[i] is not best]
-        self.reasons |= dict.fromkeys(unplaced, "not a known scalp electrode")
-        rows = self._main_rate([i for i in free if kinds[i] is best], warn_of_rest=True)
+        doubtful = [i for i in free if kinds[i] not in taken]
+        self.reasons |= {i: _DOUBTS.get(kinds[i], "not a known scalp electrode") for i in doubtful}
+        rows = self._main_rate([i for i in free if kinds[i] in taken], warn_of_rest=True)
         if not rows:
-            found = listing(f"{self.written[i]} ({why})" for i, why in sorted(self.reasons.items()))
-            raise ReadError(f"{self.contents.name} has no scalp EEG: {found}; {_HOW_TO_PICK}")
+            raise ReadError(f"{self.contents.name} has no scalp EEG: {self._all_reasons()}")
         rows = self._without_repeats(rows)
-        if broken := [i for i, x in enumerate(self.channels) if x.broken and kinds[i] is best]:
-            self._warn("left out, as the samples cannot be decoded", broken)
-        if best is not Kind.SCALP:
+        self._warn_of_broken([i for i, kind in enumerate(kinds) if kind in taken])
+        guessed = [i for i in rows if kinds[i] is not Kind.SCALP]
+        if Kind.CONTACT in taken:
+            self._warn("used, though named like implanted contacts and not like scalp EEG", rows)
+        elif Kind.SCALP in taken:
+            self._warn("taken as EEG beside the named electrodes", guessed)
+        else:
             self._warn("taken as EEG, as no label names a scalp electrode", rows)
-        elif len(unplaced) > len(rows):
-            self._warn("left out, not named as scalp electrodes", unplaced)
+        self._warn("left out, not named as scalp electrodes (see --channels)", doubtful)
+        disputed = [i for i, x in enumerate(self.verdicts) if x.disputed and i not in self.excluded]
+        self._warn("left out by label, though of type EEG in the file", disputed)
         return [Pick(self.names[i], (i,)) for i in rows]
+
+    def sensors(self, words: Sequence[str]) -> list[Pick]:
+        """Choose the channels of some types, but for the bad ones."""
+        rows = {i for word in set(words) - {"eeg"} for i in self._of_type(word)}
+        self._warn_of_broken(sorted(rows))
+        out = {
+            i: x.broken or x.excluded or ""
+            for i, x in enumerate(self.channels)
+            if x.broken or x.bad
+        }
+        out |= self.excluded
+        if "eeg" in words:
+            self.reasons |= dict.fromkeys(rows, "")
+            rows |= {pick.rows[0] for pick in self.scalp()}
+        self.reasons = {i: why for i, why in self.reasons.items() if i not in rows} | out
+        used = self._main_rate(sorted(rows - set(out)), warn_of_rest=True)
+        if not used:
+            found = self._all_reasons()
+            raise ReadError(f"{self.contents.name} has no usable {listing(words)} channel: {found}")
+        picks = [Pick(self.names[i], (i,)) for i in used]
+        self._leave_rest(picks, f"not of type {' or '.join(words)}")
+        return picks
+
+    def _of_type(self, word: str) -> list[int]:
+        """Return the channels of a type. Labels do not tell shafts from grids; the caller does."""
+        types = [verdict.type for verdict in self.verdicts]
+        kinds = [verdict.kind for verdict in self.verdicts]
+        if word in ("seeg", "ecog", "dbs") and (word not in types or Kind.CONTACT in kinds):
+            unnamed = () if Kind.SCALP in kinds else (Kind.EEG, Kind.UNKNOWN)
+            guess = (Kind.CONTACT,) if Kind.CONTACT in kinds else unnamed
+            self.verdicts = [
+                x._replace(type=word) if x.kind in guess and not x.reason else x
+                for x in self.verdicts
+            ]
+        if rows := [i for i, x in enumerate(self.verdicts) if x.type in SENSORS[word]]:
+            return rows
+        found = listing(f"{count} {kind}" for kind, count in Counter(types).most_common())
+        raise ValueError(f"{self.contents.name} has no channel of type {word}; it has {found}")
 
     def everything(self) -> list[Pick]:
         """Choose every channel at the main rate, which is that of the scalp EEG if there is any."""
         self.reasons = {i: x.broken for i, x in enumerate(self.channels) if x.broken}
+        self.reasons |= self.excluded
         rows = self._main_rate([i for i in range(len(self.channels)) if i not in self.reasons])
         if not rows:
             found = listing(f"{self.written[i]} ({why})" for i, why in self.reasons.items())
@@ -81,7 +131,9 @@ class Selector:
             raise ValueError(
                 f"{name} has no channel {listing(missing)}; it has {listing(self.names, 40)}"
             )
-        picks = [pick for pick in found if pick]
+        picks = [pick for pick in found if pick and self.excluded.keys().isdisjoint(pick.rows)]
+        if not picks:
+            raise ValueError(f"{name}: exclude leaves none of the channels {listing(wanted)}")
         if twice := [pick.name for pick, count in Counter(picks).items() if count > 1]:
             raise ValueError(f"channels must name each channel once, got {listing(twice)} again")
         rows = sorted({i for pick in picks for i in pick.rows})
@@ -114,6 +166,20 @@ class Selector:
         self._leave_rest(picks.values(), "not in the bipolar montage")
         return list(picks.values())
 
+    def _excluded(self, exclude: Sequence[str]) -> dict[int, str]:
+        """Return the channels named, or else the stored pairs that hold such an electrode."""
+        rows = {
+            x: [self.written.index(x)] if x in self.written else named_rows(x, self.names)
+            for x in exclude
+        }
+        gone = list(self.contents.left_out)
+        if missing := [x for x, found in rows.items() if not found and not named_rows(x, gone)]:
+            raise ValueError(
+                f"{self.contents.name} has no channel {listing(missing)} to exclude; "
+                f"it has {listing(self.names, 40)}"
+            )
+        return {i: "excluded as asked" for found in rows.values() for i in found}
+
     def _find(self, wanted: str) -> Pick | None:
         if wanted in self.written:
             index: int | None = self.written.index(wanted)
@@ -139,7 +205,7 @@ class Selector:
 
     def _main_rate(self, rows: list[int], *, warn_of_rest: bool = False) -> list[int]:
         """Keep the rate that most scalp channels have; of two such, the higher."""
-        voters = [i for i in rows if self.labels[i].kind is Kind.SCALP] or rows
+        voters = [i for i in rows if self.verdicts[i].kind is Kind.SCALP] or rows
         votes = Counter(self.channels[i].sfreq for i in voters)
         main = max(votes, key=lambda rate: (votes[rate], rate), default=0.0)
         rest = [i for i in rows if self.channels[i].sfreq != main]
@@ -172,9 +238,21 @@ class Selector:
         self.reasons = {i: self.reasons.get(i, reason) for i in rest}
 
     def _warn_of_bad(self, rows: Sequence[int]) -> None:
-        if bad := [i for i in rows if (self.channels[i].excluded or "").startswith("marked bad")]:
+        if bad := [i for i in rows if self.channels[i].bad]:
             self._warn("used as asked, though marked bad", bad)
 
+    def _warn_of_broken(self, rows: Sequence[int]) -> None:
+        broken = [i for i in rows if self.channels[i].broken and i not in self.excluded]
+        self._warn("left out, as the samples cannot be decoded", broken)
+
+    def _all_reasons(self) -> str:
+        found = listing(f"{self.written[i]} ({why})" for i, why in sorted(self.reasons.items()))
+        types = {x.type for x in self.verdicts if x.kind is Kind.OTHER}
+        if words := [word for word in SENSORS if word in types - {"eeg"}]:
+            return f"{found}; choose a type with --channels (channels= in Python): {listing(words)}"
+        return f"{found}; {_HOW_TO_PICK}"
+
     def _warn(self, what: str, rows: Sequence[int]) -> None:
-        names = listing(self.names[i] for i in rows)
-        warn(f"{self.contents.name}: {counted(len(rows), 'channel')} {what}: {names}")
+        if rows:
+            names = listing(self.names[i] for i in rows)
+            warn(f"{self.contents.name}: {counted(len(rows), 'channel')} {what}: {names}")

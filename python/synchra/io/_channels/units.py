@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ..._errors import warn
 from ..._messages import listing
@@ -18,6 +18,13 @@ _PREFIXES = {
     "n|nano": 1e-9,
 }
 _NOT_VOLTAGE = re.compile(r"%|bpm|deg ?[cf]|°[cf]|mmhg|cmh2o|mbar|l/min|boolean|k?ohms?|g|m/s\^?2")
+_SI = {
+    **dict.fromkeys(("eeg", "seeg", "ecog", "dbs", "eog", "ecg", "emg"), "V"),
+    **dict.fromkeys(("mag", "ref_meg"), "T"),
+    **dict.fromkeys(("hbo", "hbr"), "mol/l"),
+    "grad": "T/m",
+    "csd": "V/m^2",
+}
 
 
 def _fold(unit: str) -> str:
@@ -64,3 +71,14 @@ def scales(contents: Contents, labels: Sequence[Label], picks: Sequence[int]) ->
             f"({written}: {listing(labels[i].name for i in unknown)}); {outcome}"
         )
     return [factors[i] or 1.0 for i in picks]
+
+
+def warn_of_mixed_units(name: str, types: Iterable[str]) -> None:
+    """Say so if sensors of these types measure different quantities."""
+    units = Counter(_SI[kind] for kind in types if kind in _SI)
+    if len(units) > 1:
+        found = listing(f"{count} in {unit}" for unit, count in units.most_common())
+        warn(
+            f"{name}: the channels are in different units ({found}), so a measure across "
+            "channels or a mean over them may reflect the units; choose one type with --channels"
+        )

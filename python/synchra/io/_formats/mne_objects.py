@@ -1,34 +1,32 @@
 """MNE's Raw and Epochs objects as contents."""
 
-import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
-from itertools import pairwise
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..._types import FloatArray
-from .._contents import Channel, Contents, Load
+from .._annotations.meaning import from_mne
+from .._annotations.triggers import trigger_annotations
+from .._contents import Channel, Contents, Load, as_position
 from .._recording import Annotation, Segment
 
 #: MNE's readers keep state, and its log level is global.
 MNE_LOCK = threading.RLock()
 
-# How MNE and EEGLAB mark a place where two stretches were joined.
-_JOINS = ("edge", "edge boundary", "bad boundary", "boundary")
+# The channels in which Neuromag and MNE sum all the trigger lines.
+_COMPOSITE = ("STI101", "STI 014")
+_PLACED = ("eeg", "csd", "mag", "grad", "seeg", "ecog", "dbs")
 
 
 def from_raw(raw: Any) -> Contents:
     """Wrap a Raw, which is neither loaded, copied nor changed."""
     sfreq, n_times, names = float(raw.info["sfreq"]), int(raw.n_times), list(raw.ch_names)
-    annotations = _annotations(raw.annotations, raw.first_time)
-    # EEGLAB's marks lie halfway between two samples, and the others on the later one.
-    joins = {math.ceil(x.onset * sfreq - 0.25) for x in annotations if _is_join(x.description)}
-    edges = [0, *sorted(join for join in joins if 0 < join < n_times), n_times]
-    segments = tuple(Segment(start, stop, start / sfreq) for start, stop in pairwise(edges))
+    segments = (Segment(0, n_times, 0.0),)
     first_samp = raw.first_samp
 
     def view(picks: Sequence[int], scales: Sequence[float]) -> tuple[tuple[Segment, ...], Load]:
@@ -44,11 +42,13 @@ def from_raw(raw: Any) -> Contents:
         return segments, load
 
     files = tuple(Path(name) for name in raw.filenames if name is not None)
+    name, channels = files[0].stem if files else "raw", _channels(raw.info)
     return Contents(
-        name=files[0].stem if files else "raw",
-        channels=_channels(raw.info),
+        name=name,
+        channels=channels,
         view=view,
-        annotations=annotations,
+        annotations=from_mne(raw.annotations, -raw.first_time),
+        triggers=partial(_triggers, channels, view, name),
         files=tuple(file for file in dict.fromkeys(files) if file.is_file()),
         start_time=_start_time(raw.info, raw.first_time),
     )
@@ -61,12 +61,7 @@ def from_epochs(epochs: Any) -> Contents:
     if not len(epochs):
         raise ValueError("the Epochs object is empty: every epoch was dropped")
     n, names, count = len(epochs.times), list(epochs.ch_names), len(epochs)
-    # Events keep counting samples of the original recording after decimation or resampling.
-    event_rate = float(np.ravel(getattr(epochs, "_raw_sfreq", epochs.info["sfreq"]))[0])
-    onsets = epochs.events[:, 0] / event_rate + epochs.times[0]
-    if count > 1 and np.array_equal(epochs.events[:, 0], epochs.selection):
-        # An EpochsArray without events merely numbers its epochs, so lay them end to end.
-        onsets = epochs.selection * n / epochs.info["sfreq"]
+    onsets = _epoch_onsets(epochs)
     segments = tuple(Segment(i * n, (i + 1) * n, round(float(t), 9)) for i, t in enumerate(onsets))
 
     def view(picks: Sequence[int], scales: Sequence[float]) -> tuple[tuple[Segment, ...], Load]:
@@ -87,15 +82,52 @@ def from_epochs(epochs: Any) -> Contents:
         name=Path(file).stem if file else "epochs",
         channels=_channels(epochs.info),
         view=view,
-        annotations=_annotations(epochs.annotations or (), 0.0),
+        annotations=from_mne(epochs.annotations, 0.0) if epochs.annotations else (),
         files=(Path(file),) if file and Path(file).is_file() else (),
         start_time=_start_time(epochs.info, 0.0),
         events=tuple(str(event_names.get(code, code)) for code in epochs.events[:, 2]),
+        epoch_tmin=float(epochs.times[0]),
+        metadata=_metadata(epochs.metadata),
     )
 
 
-def _is_join(description: str) -> bool:
-    return description.lower() in _JOINS or description.lower().partition("/")[0] == "new segment"
+def _triggers(
+    channels: Sequence[Channel], view: Callable[..., tuple[tuple[Segment, ...], Load]], name: str
+) -> tuple[Annotation, ...]:
+    """Read the composite trigger channel, or else each one, with its name before its codes."""
+    stim = {x.label: i for i, x in enumerate(channels) if x.type == "stim"}
+    stim = next(({label: stim[label]} for label in _COMPOSITE if label in stim), stim)
+    found = []
+    for label, row in stim.items():
+        segments, load = view([row], [1.0])
+        if label.lower() == "status":  # BioSemi's upper bits tell the amplifier's state.
+            load = partial(_low_bits, load)
+        spans = trigger_annotations(load, segments, channels[row].sfreq, name)
+        prefix = f"{label}/" * (len(stim) > 1)
+        found += [x._replace(description=prefix + x.description) for x in spans]
+    return tuple(sorted(found))
+
+
+def _metadata(table: Any) -> dict[str, tuple[Any, ...]]:
+    return {} if table is None else {str(name): tuple(x.tolist()) for name, x in table.items()}
+
+
+def _low_bits(load: Load, start: int, stop: int) -> FloatArray:
+    return load(start, stop) % 2**16
+
+
+def _epoch_onsets(epochs: Any) -> FloatArray:
+    """Return when each epoch's first sample was recorded."""
+    n, sfreq = len(epochs.times), epochs.info["sfreq"]
+    if len(epochs) > 1 and np.array_equal(epochs.events[:, 0], epochs.selection):
+        # An EpochsArray without events merely numbers its epochs, so lay them end to end.
+        return np.asarray(epochs.selection * n / sfreq)
+    # Events keep counting samples of the original recording after decimation or resampling.
+    event_rate = float(np.ravel(getattr(epochs, "_raw_sfreq", sfreq))[0])
+    # shift_time renames the times and leaves the events, so ask for the times as they were cut.
+    cut = getattr(epochs, "_raw_times", epochs.times)
+    first = cut[0] if epochs.preload and len(cut) == n else epochs.times[0]
+    return np.asarray(epochs.events[:, 0] / event_rate + first)
 
 
 def _check_unchanged(unchanged: bool) -> None:
@@ -112,19 +144,18 @@ def _real(data: Any) -> FloatArray:
 def _channels(info: Any) -> list[Channel]:
     channels, bads = [], set(info["bads"])
     for entry, kind in zip(info["chs"], info.get_channel_types(), strict=True):
-        label, position = str(entry["ch_name"]), entry["loc"][:3]
+        label, position = str(entry["ch_name"]), as_position(entry["loc"][:3])
+        if position and kind in ("mag", "grad") and info["dev_head_t"]:
+            position = as_position(info["dev_head_t"]["trans"][:3] @ [*position, 1])
+        position = position if kind in _PLACED else None
         excluded = None if kind in ("eeg", "csd") else f"of type {kind}"
-        placed = not excluded and bool(np.isfinite(position).all() and position.any())
+        # MNE's readers say "eeg" or "misc" of whatever they know nothing about.
+        stated = None if kind == "misc" or (kind == "eeg" and not position) else str(kind)
         excluded = "marked bad" if label in bads else excluded
-        channels.append(Channel(label, float(info["sfreq"]), excluded=excluded, placed=placed))
+        channels.append(
+            Channel(label, float(info["sfreq"]), None, excluded, None, stated, position)
+        )
     return channels
-
-
-def _annotations(annotations: Any, first_time: float) -> tuple[Annotation, ...]:
-    return tuple(
-        Annotation(float(x["onset"] - first_time), float(x["duration"]), str(x["description"]))
-        for x in annotations
-    )
 
 
 def _start_time(info: Any, first_time: float) -> datetime | None:

@@ -10,7 +10,16 @@ import numpy as np
 from ... import _core
 from ..._messages import listing
 from ..._types import FloatArray, IntArray
-from ...io import Annotation, Recording, Segment
+from ...io import (
+    Annotation,
+    Recording,
+    Segment,
+    channel_of,
+    is_bad,
+    join_samples,
+    join_times,
+    rows_of,
+)
 
 
 def flat_length(flat: float | None, sfreq: float) -> int:
@@ -86,31 +95,46 @@ class FlatScreen:
 
 
 def bad_annotations(recording: Recording) -> list[Annotation]:
-    """Return the spans whose description begins with BAD, in any case."""
-    return [
-        x
-        for x in recording.annotations
-        if x.duration > 0 and x.description.lstrip().upper().startswith("BAD")
-    ]
+    """Return the spans that mask samples of one or all of the recording's channels."""
+    return [x for spans, _ in _bad_by_channel(recording) for x in spans]
+
+
+def _bad_by_channel(recording: Recording) -> list[tuple[list[Annotation], list[int] | None]]:
+    """Return the bad spans of each channel that has any, with its rows; None stands for all."""
+    spans: dict[str, list[Annotation]] = {}
+    for span in recording.annotations:
+        if is_bad(span, recording.sfreq):
+            spans.setdefault(channel_of(span), []).append(span)
+    rows = {channel: rows_of(recording, channel) if channel else None for channel in spans}
+    return [(spans[channel], rows[channel]) for channel in spans if rows[channel] != []]
+
+
+def _times(spans: list[Annotation]) -> FloatArray:
+    times = [(x.onset, x.onset + (x.duration if x.duration > 0 else 0)) for x in spans]
+    return np.array(times, dtype=np.float64).reshape(-1, 2)
 
 
 def bad_spans(recording: Recording) -> FloatArray:
-    """Return (start, stop) in seconds of each of `bad_annotations`."""
-    spans = [(x.onset, x.onset + x.duration) for x in bad_annotations(recording)]
-    return np.array(spans, dtype=np.float64).reshape(-1, 2)
+    """Return (start, stop) in seconds of the spans that are bad in every channel."""
+    return _times([x for spans, rows in _bad_by_channel(recording) if rows is None for x in spans])
 
 
 def mask_bad(recording: Recording) -> Recording:
-    """Return the recording with NaN in every channel wherever it is annotated as BAD."""
-    spans = bad_spans(recording)
+    """Return the recording with NaN wherever it is annotated as BAD, and at a join in an epoch."""
+    masks = [(_times(x), rows) for x, rows in _bad_by_channel(recording)]
+    joins = join_times(recording.annotations) if recording.events else []
 
     def load(segment: Segment, start: int, stop: int) -> FloatArray:
         data = recording.load(start, stop)
-        edges = np.rint((spans - segment.onset) * recording.sfreq) + segment.start - start
-        edges[:, 1] = np.maximum(edges[:, 1], edges[:, 0] + 1)
-        edges = edges.clip(0, stop - start).astype(np.int64)
-        for first, last in edges[edges[:, 0] < edges[:, 1]]:
-            data[:, first:last] = np.nan
+        for spans, rows in masks:
+            seconds = (spans - segment.onset).clip(-1e9, 1e9)
+            edges = np.rint(seconds * recording.sfreq) + segment.start - start
+            edges[:, 1] = np.maximum(edges[:, 1], edges[:, 0] + 1)
+            edges = edges.clip(0, stop - start).astype(np.int64)
+            for first, last in edges[edges[:, 0] < edges[:, 1]]:
+                data[slice(None) if rows is None else rows, first:last] = np.nan
+        inside = join_samples(joins, segment, recording.sfreq) if joins else []
+        data[:, [sample - start for sample in inside if start <= sample < stop]] = np.nan
         return data
 
-    return _by_segment(recording, load) if len(spans) else recording
+    return _by_segment(recording, load) if masks or joins else recording
