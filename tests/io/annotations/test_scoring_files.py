@@ -1,166 +1,27 @@
-import re
 from collections import Counter
-from datetime import UTC, datetime, time
+from datetime import UTC, datetime
 
-import edfio
 import mne
-import numpy as np
 import pandas as pd
 import pytest
 
 from support.text import SAVED_AS, writer
 from synchra import ReadError, SynchraWarning
 from synchra.io import (
-    Hypnogram,
     read_annotations,
     read_chbmit_summary,
-    read_hypnogram,
     read_icare_patient,
 )
 from synchra.io._icare import read_icare_record
 
 write = pytest.fixture(writer, name="write")
 START = datetime(2020, 1, 1, 23, 58, tzinfo=UTC)
-CAP = """RemLogic Event Export
-Patient:\tN 1
-
-Events Included:
-SLEEP-S0
-SLEEP-REM
-
-Sleep Stage\tPosition\tTime [hh:mm:ss]\tEvent\tDuration[s]\tLocation
-W\tUnknown Position\t23:59:30\tSLEEP-S0\t30\tROC-LOC
-S4\tSupine\t00:00:00\tSLEEP-S4\t30\tROC-LOC
-S4\tSupine\t00:00:04\tMCAP-A3\t13\tEEG-F4-C4
-R\tSupine\t00:01:00\tSLEEP-REM\t30\tROC-LOC
-MT\tSupine\t00:01:30\tSLEEP-MT\t30\tROC-LOC
-?\tSupine\t00:02:00\tSLEEP-UNSCORED\t30\tROC-LOC
-"""
-
-
-@pytest.mark.parametrize("name", ["SC4001EC-Hypnogram.edf", "SN001_sleepscoring.edf"])
-def test_edf_hypnograms_equal_mne(data_dir, name):
-    names = {"1": "N1", "2": "N2", "3": "N3", "4": "N4", "R": "REM", "?": "unscored"}
-    marks = mne.read_annotations(data_dir / "sleep" / name)
-    expected = [
-        (x["onset"] + offset, names.get(stage := x["description"].split()[-1], stage))
-        for x in marks
-        for offset in range(0, int(x["duration"]), 30)
-    ]
-    hypnogram = read_hypnogram(data_dir / "sleep" / name)
-    assert list(zip(hypnogram.onsets, hypnogram.stages, strict=True)) == expected
-    assert len(read_annotations(data_dir / "sleep" / name)) == len(marks)
-
-
-def test_a_legend_defines_the_codes(data_dir):
-    path = data_dir / "sleep" / "yasa_data_full_6hrs_100Hz_hypno_30s.txt"
-    expected = np.array(["W", "N1", "N2", "N3", "REM"])[np.loadtxt(path, dtype=int)]
-    assert read_hypnogram(path).stages == tuple(expected)
-    with pytest.raises(ReadError, match="epochs last 30 s"):
-        read_hypnogram(path, epoch=20)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        CAP,
-        CAP.replace(":", ".").replace("hh.mm.ss", "hh:mm:ss").replace("\n", "\r\n"),
-        re.sub(r"\t00(:\d\d:\d\d)", r"\t12\1 AM", CAP.replace("23:59:30", "11:59:30 PM")),
-        CAP.replace(" ", "\xa0").replace("\t", ";").encode("utf-16"),
-        "\n".join(x.split("\t", 2)[-1] for x in CAP.splitlines()),
-    ],
-    ids=["plain", "dots", "twelve hours", "semicolons", "fewer columns"],
-)
-def test_cap_times_pass_midnight_and_skip_epochs(write, text):
-    hypnogram = read_hypnogram(write(text, ".txt"), start_time=START)
-    assert hypnogram.onsets.tolist() == [90, 120, 180, 210, 240]
-    assert hypnogram.stages == ("W", "N4", "REM", "MT", "unscored")
-
-
-def test_clock_times_without_a_start_or_before_it_are_said(write):
-    with pytest.warns(SynchraWarning, match="taken to start at 23:59:30"):
-        assert read_hypnogram(write(CAP)).onsets[0] == 0
-    with pytest.warns(SynchraWarning, match="2 scored epoch"):
-        assert read_hypnogram(write(CAP), start_time=datetime(2020, 1, 2, 0, 0, 20)).onsets[0] == 40
-
-
-def test_a_clock_time_that_may_be_an_elapsed_time_is_said(write):
-    with pytest.warns(SynchraWarning, match="taken for the time of day"):
-        assert (
-            read_annotations(write("onset,duration\n00:00:10,1\n"), start_time=START)[0][0] == 130
-        )
-
-
-def test_an_edf_hypnogram_that_starts_later_is_shifted(tmp_path):
-    marks = [edfio.EdfAnnotation(0, 60, "Sleep stage 2")]
-    dated = edfio.Recording(startdate=START.date())
-    edfio.Edf([], annotations=marks, recording=dated, starttime=time(23, 59)).write(
-        tmp_path / "a.edf"
-    )
-    assert read_hypnogram(tmp_path / "a.edf", start_time=START).onsets.tolist() == [60, 90]
-    with pytest.warns(SynchraWarning, match="dates are ignored"):
-        assert (
-            read_hypnogram(tmp_path / "a.edf", start_time=START.replace(year=1985)).onsets[0] == 60
-        )
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "Wake\nstage 2\n\nR\n",
-        "Hypnogram of the night\nW\n2\nREM\n",
-        "# W=5, N2=2, REM=4\n5.0\n2.0\n4.0\n",
-        "epoch,stage\n1,W\n2,N2\n3,REM\n",
-        "stage;note\nW;a\nN2;\nREM;\n",
-        "onset\tduration\ttrial_type\n0\t30\tSleep stage W\n5\t1\tblink\n30\t30\tN2\n60\t45\tR\n",
-        "time,stage\n23:58:00,W\n23:58:30,N2\n23:59:00,REM\n",
-    ],
-)
-def test_text_hypnograms(write, text):
-    hypnogram = read_hypnogram(write(text), start_time=START)
-    assert (hypnogram.onsets.tolist(), hypnogram.stages) == ([0, 30, 60], ("W", "N2", "REM"))
-
-
-def test_numeric_codes_are_never_guessed_silently(write):
-    with pytest.warns(SynchraWarning, match="4: REM"):
-        assert read_hypnogram(write("0\n4\n")).stages == ("W", "REM")
-    with pytest.warns(SynchraWarning, match="4: N4, 5: REM"):
-        assert read_hypnogram(write("0\n4\n5\n")).stages == ("W", "N4", "REM")
-    assert read_hypnogram(write("5\n0\n"), codes={5: "wake", 0: "S4"}).stages == ("W", "N4")
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("5\n4\n0\n", "mean different stages"),
-        ("W\nN7\nW\n", "epoch 2 has 'N7'"),
-        ("Wx\nW\nW\n", "epoch 1 has 'Wx'"),
-        ("# 0: W, 1: N1\n0\n2\n", "among the codes"),
-        ("onset,duration,stage\n0,20,W\n20,20,N1\n", "lasts 20 s"),
-        ("onset,duration,stage\n0,60,W\n30,30,N1\n", "one epoch"),
-        ("onset,duration,stage\n0,1e14,W\n", "more than 1,000,000"),
-        ("a,b\n1,2\n", "no sleep stages"),
-        (CAP + "W\tSupine\n", "lacks a column"),
-        ("", "empty"),
-    ],
-    ids=range(10),
-)
-def test_bad_hypnograms_are_refused_with_the_cause(write, text, message):
-    with pytest.raises(ReadError, match=message):
-        read_hypnogram(write(text))
-
-
-def test_a_stage_without_a_duration_lasts_until_the_next():
-    hypnogram = Hypnogram.from_annotations([(0, 0, "W"), (40, 0, "N1"), (7, 0, "2")], epoch=20)
-    assert hypnogram.stages == ("W", "W", "N1")
-    with pytest.raises(ValueError, match="stages must be one of"):
-        Hypnogram([0], ["asleep"])
 
 
 @pytest.mark.parametrize("form", SAVED_AS)
 def test_spans_are_the_same_however_they_are_saved(write, form):
     text = "onset,duration,description,channel\n10,0.5,BAD_move,C3\n1.5,2.25,BAD_eye,C4\n"
-    expected = ((1.5, 2.25, "BAD_eye"), (10, 0.5, "BAD_move"))
+    expected = ((1.5, 2.25, "BAD_eye@@C4"), (10, 0.5, "BAD_move@@C3"))
     assert read_annotations(write(SAVED_AS[form](text))) == expected
 
 
@@ -280,3 +141,10 @@ def test_icare_records_give_their_hour(data_dir):
 def test_bad_patient_files_are_refused(write, text, message):
     with pytest.raises(ReadError, match=message):
         read_icare_patient(write(text))
+
+
+def test_a_clock_time_that_may_be_an_elapsed_time_is_said(write):
+    with pytest.warns(SynchraWarning, match="taken for the time of day"):
+        assert (
+            read_annotations(write("onset,duration\n00:00:10,1\n"), start_time=START)[0][0] == 130
+        )

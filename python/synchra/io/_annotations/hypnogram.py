@@ -1,33 +1,36 @@
 """Sleep stages, one an epoch."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ... import _checks
-from ..._errors import ReadError, warn
+from ..._errors import ReadError
 from ..._types import FloatArray, StrPath
 from .._recording import Annotation
-from .._text.decode import quote, read_lines
-from .._text.dialect import COMMENT_MARKS, find_column
-from .._text.tables import read_cells
-from .spans import edf_spans, is_edf, remlogic_spans, table_spans
-from .stages import STAGES, check_codes, decode, legend, stage_code, stage_name
+from .._text.decode import read_lines
+from .scoring import SLACK, cut_into_epochs, stage_spans
+from .sleep_xml import is_xml, read_scoring
+from .spans import edf_spans, is_edf, remlogic_spans
+from .stage_lists import checked_epoch, listed_stages
+from .stages import STAGES, Codes, check_codes
 
 __all__ = ["Hypnogram", "read_hypnogram"]
 
-_MOST_EPOCHS = 10**6
-#: The share of an epoch by which rounded times may be off.
-_SLACK = 0.02
-_STAGE_COLUMNS = (r"(sleep ?)?stages?|stage hum|hypnogram|hypno|scor(e|ing)",)
-_EPOCH_STATED = re.compile(
-    r"(?:\bper|epoch(?:[ _](?:length|duration))?\W{1,3}|rate\W{1,3}) ?(\d{1,4}) ?s(?:ec\w*)?\b",
-    re.I,
-)
+
+class _Usual(float):
+    """A default that gives way to what the file says, as the same number from a caller does not."""
+
+
+_THIRTY = _Usual(30.0)
+
+
+def _asked(epoch: float | None) -> float | None:
+    return None if epoch is None or epoch is _THIRTY else _checks.positive("epoch", epoch)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,7 +61,7 @@ class Hypnogram:
             )
         for stage in set(stages):
             _checks.choice("stages", stage, STAGES)
-        if (close := np.diff(onsets) < epoch * (1 - _SLACK)).any():
+        if (close := np.diff(onsets) < epoch * (1 - SLACK)).any():
             first, second = onsets[close.argmax() :][:2]
             raise ValueError(
                 f"onsets must be at least one epoch ({epoch:g} s) apart, "
@@ -73,12 +76,17 @@ class Hypnogram:
 
     @classmethod
     def from_annotations(
-        cls, annotations: Iterable[Annotation], *, epoch: float = 30.0
+        cls,
+        annotations: Iterable[Annotation],
+        *,
+        epoch: float | None = _THIRTY,
+        codes: Mapping[Any, str] | None = None,
     ) -> "Hypnogram":
         """Cut the annotations that name a sleep stage into epochs, and ignore the others.
 
         A stage without a duration lasts until the next one. Epochs that start before the
-        recording are left out, with a warning.
+        recording, or are scored in unknown words, are left out with a warning. ``epoch`` and
+        ``codes`` are as in `read_hypnogram`.
 
         Examples
         --------
@@ -86,47 +94,18 @@ class Hypnogram:
         >>> Hypnogram.from_annotations(marks).stages
         ('W', 'W', 'N2')
         """
-        epoch = _checks.positive("epoch", epoch)
-        spans = sorted({(a, b, stage) for a, b, text in annotations if (stage := stage_name(text))})
-        if not spans:
-            raise ValueError("no annotation names a sleep stage")
-        counts = _epoch_counts(spans, epoch)
-        within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-        onsets = np.repeat([onset for onset, _, _ in spans], counts) + epoch * within
-        stages = np.repeat([stage for _, _, stage in spans], counts)
-        if (early := onsets < -_SLACK * epoch).all():
-            raise ValueError("every scored epoch lies before the recording starts")
-        if early.any():
-            warn(f"{early.sum()} scored epoch(s) start before the recording, and are left out")
-        return cls(onsets[~early].clip(0), tuple(stages[~early].tolist()), epoch)
-
-
-def _epoch_counts(spans: list[tuple[float, float, str]], epoch: float) -> np.ndarray:
-    onsets, durations = np.array([span[:2] for span in spans], dtype=float).T
-    if not (np.isfinite(onsets).all() and (durations >= 0).all()):
-        raise ValueError("a stage has an onset that is not finite, or a negative duration")
-    epochs = np.where(durations > 0, durations, np.append(np.diff(onsets), epoch)) / epoch
-    if not epochs.sum() <= _MOST_EPOCHS:
-        raise ValueError(f"the stages cover more than {_MOST_EPOCHS:,} epochs")
-    counts = np.floor(epochs + _SLACK)
-    uneven = (epochs - counts > _SLACK) | (counts == 0)
-    if uneven[:-1].any() or not counts.any():  # the last may be cut by the end of the recording
-        i = uneven.argmax()
-        raise ValueError(
-            f"the stage at {onsets[i]:g} s lasts {epochs[i] * epoch:g} s, which is no whole "
-            f"number of {epoch:g} s epochs; give the epoch's length"
-        )
-    return counts.astype(np.int64)
+        epoch = _asked(epoch)
+        return cls(*cut_into_epochs(stage_spans(annotations, epoch, check_codes(codes)), epoch))
 
 
 def read_hypnogram(
     path: StrPath,
     *,
     start_time: datetime | None = None,
-    epoch: float = 30.0,
-    codes: Mapping[int, str] | None = None,
+    epoch: float | None = _THIRTY,
+    codes: Mapping[Any, str] | None = None,
 ) -> Hypnogram:
-    """Read sleep stages from EDF+, a RemLogic (CAP) export, a table, or one stage a line.
+    """Read sleep stages from EDF+, NSRR or Profusion XML, RemLogic, a table, or one stage a line.
 
     Parameters
     ----------
@@ -135,12 +114,14 @@ def read_hypnogram(
     start_time : datetime, optional
         When the recording starts (``Recording.start_time``). It places clock times, and an
         EDF+ file that starts at another time.
-    epoch : float
-        The length of an epoch in seconds.
+    epoch : float, optional
+        The length of an epoch in seconds. If it is not given, or None, it is what the file
+        states or its times show, and else 30.
     codes : dict, optional
-        The stage of each number, such as ``{0: "W", 5: "REM"}``. By default a comment in the
-        file defines them. Failing that, in a file that starts with 0: 0 is W, 1 to 3 are N1 to
-        N3, and REM is 5 if there is a 5 and else 4; this guess comes with a warning.
+        The stage of each number or label, such as ``{0: "W", 5: "REM", "Tiefschlaf": "N3"}``.
+        By default a comment in the file defines them. Failing that, in a file that starts with
+        0: 0 is W, 1 to 3 are N1 to N3, and REM is 5 if there is a 5 and else 4; this guess comes
+        with a warning.
 
     Raises
     ------
@@ -157,75 +138,26 @@ def read_hypnogram(
     >>> hypnogram.onsets.tolist(), hypnogram.stages
     ([0.0, 30.0, 60.0], ('W', 'N1', 'REM'))
     """  # noqa: D301
-    path, epoch = Path(path), _checks.positive("epoch", epoch)
-    known = {} if codes is None else check_codes(codes)
+    path, epoch, known = Path(path), _asked(epoch), check_codes(codes)
     if not isinstance(start_time, datetime | None):
         raise TypeError(f"start_time must be a datetime or None, got {start_time!r}")
     try:
-        spans = (
-            edf_spans(path, start_time)
-            if is_edf(path)
-            else _text_spans(path, start_time, epoch, known)
-        )
-        return Hypnogram.from_annotations(spans, epoch=epoch)
+        return Hypnogram(*cut_into_epochs(*_read_stages(path, start_time, epoch, known)))
     except ReadError:
         raise
     except ValueError as error:
         raise ReadError(f"{path}: {error}") from None
 
 
-def _text_spans(
-    path: Path, start_time: datetime | None, epoch: float, codes: dict[int, str]
-) -> list[Annotation]:
-    lines = read_lines(path)
-    if (spans := remlogic_spans(lines, start_time, path)) is not None:
-        return spans
-    rows = [x for line in lines if (x := line.strip(",;")) and not x.startswith(COMMENT_MARKS)]
-    first = next((i for i, row in enumerate(rows[:100]) if _is_stage(row)), None)
-    notes = [line for line in lines[:100] if not _is_stage(line)]
-    codes = codes or legend(notes)
-    if (stated := _EPOCH_STATED.search("\n".join(notes))) and float(stated[1]) != epoch:
-        raise ValueError(f"its epochs last {stated[1]} s, and the epoch asked for is {epoch:g} s")
-    if first is None or any(
-        re.search("[,;\t]", x) and not _is_stage(x) for x in rows[max(first - 1, 1) :]
-    ):
-        return _table_stages(path, start_time, epoch, codes)
-    if first and len(rows[first - 1]) < 5:
-        first -= 1  # too short for a title: a misspelt stage must not shift the night
-    return _on_grid(range(len(rows) - first), decode(rows[first:], codes, path.name), epoch)
-
-
-def _is_stage(text: str) -> bool:
-    return stage_name(text) is not None or stage_code(text) is not None
-
-
-def _on_grid(numbers: Iterable[float], stages: list[str], epoch: float) -> list[Annotation]:
-    return [Annotation(n * epoch, epoch, x) for n, x in zip(numbers, stages, strict=True)]
-
-
-def _table_stages(
-    path: Path, start_time: datetime | None, epoch: float, codes: dict[int, str]
-) -> list[Annotation]:
-    """Read a table with a column of stages, and onsets, epoch numbers or neither."""
-    from .._text.cells import to_numbers
-
-    dialect, cells = read_cells(path)
-    at = find_column(dialect.names, *_STAGE_COLUMNS)
-    spans = table_spans(dialect, cells, start_time, path, text_column=at)
-    if at is None and spans is None:
-        raise ValueError(
-            "found no sleep stages: give one stage a line, or a table with a column 'stage'; "
-            f"the first column is {quote(dialect.names[0])}"
-        )
-    if at is None or not len(cells[at]):
-        return spans or []
-    stages = decode([x or "unscored" for x in cells[at].to_pylist()], codes, path.name)
-    if spans is not None:
-        return [span._replace(description=x) for span, x in zip(spans, stages, strict=True)]
-    counter = find_column(dialect.names, r"epoch( ?(number|no|nr|#|index))?")
-    if counter is None:
-        return _on_grid(range(len(stages)), stages, epoch)
-    numbers = to_numbers(cells[counter])[0]
-    if not (np.abs(numbers) < _MOST_EPOCHS).all():
-        raise ValueError(f"the column {quote(dialect.names[counter])} must hold epoch numbers")
-    return _on_grid((numbers - (numbers.min() > 0)).tolist(), stages, epoch)
+def _read_stages(
+    path: Path, start: datetime | None, epoch: float | None, codes: Codes
+) -> tuple[list[Annotation], float | None]:
+    marks: list[Annotation] | None
+    if is_edf(path):
+        marks = edf_spans(path, start)
+    elif is_xml(path):
+        marks, events, stated = read_scoring(path, start, epoch)
+        marks, epoch = marks or events, checked_epoch(stated, epoch)
+    elif (marks := remlogic_spans(lines := read_lines(path), start, path)) is None:
+        return listed_stages(path, lines, start, epoch, codes)
+    return stage_spans(marks, epoch, codes), epoch

@@ -27,18 +27,19 @@ _JOIN = re.compile(r"edge|(?:(?:edge|bad)[ _-])?boundary|(?:new segment|dc corre
 
 
 @lru_cache(maxsize=4096)
-def _plain(description: str) -> str:
+def plain_text(description: str) -> str:
+    """Return a description in lower case, without its marker's type and its channel."""
     return _MARKER_TYPE.sub("", description.partition(OF_CHANNEL)[0].lower()).strip()
 
 
 def is_join(description: str) -> bool:
     """Tell whether a text is how MNE, EEGLAB or BrainVision marks a break in the signal."""
-    return _JOIN.fullmatch(_plain(description)) is not None
+    return _JOIN.fullmatch(plain_text(description)) is not None
 
 
 def says_bad(description: str) -> bool:
     """Tell whether a text begins with BAD, in any case."""
-    return _plain(description).startswith("bad")
+    return plain_text(description).startswith("bad")
 
 
 def is_bad(span: Annotation, sfreq: float) -> bool:
@@ -57,6 +58,13 @@ def for_channels(span: Annotation, channels: Iterable[str]) -> list[Annotation]:
     if not names or not says_bad(span.description) or OF_CHANNEL in span.description:
         return [span]
     return [span._replace(description=f"{span.description}{OF_CHANNEL}{x}") for x in names]
+
+
+def listed_channels(cell: str) -> list[str]:
+    """Return the channels in a table's cell, as MNE, MNE-BIDS or a person writes them."""
+    names = (x.strip() for x in re.findall(r"[^,;:\[\]()'\"]+", cell))
+    names = (x.replace("{COLON}", ":") for x in names)
+    return [x for x in names if x.lower() not in ("", "all", "n/a", "na", "nan", "none", "-", ".")]
 
 
 def from_mne(annotations: Any, shift: float) -> tuple[Annotation, ...]:

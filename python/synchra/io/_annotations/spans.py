@@ -6,11 +6,13 @@ import sys
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from ..._errors import ReadError, warn
 from ..._results import unescape_cell
-from ..._types import StrPath
+from ..._types import FloatArray, StrPath
 from .._recording import Annotation
 from .._text.decode import (
     DAY,
@@ -24,17 +26,26 @@ from .._text.decode import (
 )
 from .._text.dialect import MISSING, Dialect, find_column, seconds_per, split_rows, split_unit
 from .._text.tables import read_cells
-from .meaning import from_mne
+from .meaning import for_channels, from_mne, listed_channels
 from .seizure_lists import listed_seizures, read_wfdb_marks
+from .sleep_xml import is_xml, read_scoring
 
 if TYPE_CHECKING:
     from .._text.cells import Cells
 
 __all__ = ["read_annotations"]
 
-_ONSET = (r"onset( time)?", r"(start|begin)( ?time)?|from|tmin", r"time( ?stamp)?|clock( time)?")
+_ONSET = (
+    r"(recording )?onset( time)?",
+    r"(epoch ?)?(start|begin)( ?time)?|from|tmin",
+    r"time( ?stamp)?|clock( time)?",
+    r"elapsed( time)?|t|secs?|seconds|minutes|hours",
+)
+_LENGTH = "duration|length|dur"
 _END = r"(end|stop)( ?time)?|offset|to|tmax"
 _TEXT = ("description", "trial type", r"(annotation|label|event|stage)s?", "type|name|text|value")
+_CHANNELS = r"ch names|channels?"
+_UNIT_LAST = re.compile(r"(.+?)(?:[_ ]|[_ ]in[_ ]|(?<=[a-z])(?=[A-Z]))([A-Za-z]+)")
 _UNIX_EPOCH = datetime(1970, 1, 1)
 
 
@@ -47,8 +58,10 @@ def read_annotations(
     ----------
     path : path-like
         A table (text or ``.xlsx``) with an onset, a duration or an end, and a description, as
-        BIDS and MNE write them; EDF+; a RemLogic export; a CHB-MIT ``.seizures`` file or summary;
-        or a Siena seizure list. In a table without descriptions every span is ``BAD``.
+        BIDS and MNE write them; EDF+; MNE's ``-annot.fif``; a RemLogic export; NSRR or Profusion
+        XML; a CHB-MIT ``.seizures`` file or summary; or a Siena seizure list. In a table without
+        descriptions every span is ``BAD``. A column ``channel`` confines a bad span to those
+        that it names.
     start_time : datetime, optional
         When the recording starts (``Recording.start_time``). It places dates and clock times,
         and an EDF+ file that starts at another time.
@@ -76,6 +89,11 @@ def read_annotations(
         spans = edf_spans(path, start_time)
     elif path.suffix.lower() == ".seizures":
         spans = read_wfdb_marks(path)
+    elif is_xml(path):
+        stages, events, _ = read_scoring(path, start_time)
+        spans = [*stages, *events]
+    elif path.name.lower().endswith((".fif", ".fif.gz")):
+        spans = _fif_spans(path, start_time)
     else:
         spans = _text_spans(path, start_time, recording)
     return tuple(sorted(spans, key=lambda span: span.onset))
@@ -95,7 +113,21 @@ def _text_spans(path: Path, start: datetime | None, recording: StrPath | None) -
             f"{path} is not a table of annotations: it needs the columns onset, duration and "
             f"description, and has {quote(', '.join(filter(None, dialect.names)) or 'no names')}"
         )
-    return spans
+    if (at := find_column(dialect.names, _CHANNELS)) is None:
+        return spans
+    rows = zip(spans, map(listed_channels, cells[at].to_pylist()), strict=True)
+    return [x for span, channels in rows for x in for_channels(span, channels)]
+
+
+def _fif_spans(path: Path, start: datetime | None) -> list[Annotation]:
+    import mne
+
+    try:
+        with mne.use_log_level("error"):
+            annotations = mne.read_annotations(path)
+    except Exception as error:  # MNE's parser raises whatever it trips over.
+        raise ReadError(f"{path} holds no annotations that MNE reads: {error}") from None
+    return mne_spans(annotations, start, path.name)
 
 
 def is_edf(path: Path) -> bool:
@@ -164,6 +196,55 @@ def remlogic_spans(lines: list[str], start: datetime | None, path: Path) -> list
     return _spans(onsets, _durations(durations, 1.0, path), events, path)
 
 
+class TimeColumns(NamedTuple):
+    """Which column of a table holds what."""
+
+    onset: int | None
+    length: int | None
+    end: int | None
+    text: int | None
+
+
+def time_columns(names: Sequence[str]) -> TimeColumns:
+    """Find the columns by their names."""
+    stems = [_name_and_unit(name)[0] for name in names]
+    patterns = (_ONSET, [_LENGTH], [_END], _TEXT)
+    return TimeColumns(*(find_column(stems, *x) for x in patterns))
+
+
+def _name_and_unit(name: str) -> tuple[str, str]:
+    """Split ``onset (ms)``, ``start_seconds`` or ``DurationMin``; ``minutes`` is both."""
+    stem, unit = split_unit(name)
+    if not unit and (last := _UNIT_LAST.fullmatch(stem)) and seconds_per(last[2]):
+        return last[1], last[2]
+    return stem, unit or (stem if seconds_per(stem) else "")
+
+
+def _column(dialect: Dialect, cells: list["Cells"], i: int, path: Path) -> tuple[list[str], float]:
+    """Return a column of times, and the seconds in its unit."""
+    unit = dialect.units[i].strip("()[] -") or _name_and_unit(dialect.names[i])[1]
+    if unit and not seconds_per(unit) and ":" not in unit:
+        raise ReadError(
+            f"{path}: times must be in a unit of time, got {quote(unit)} "
+            f"in the column {quote(dialect.names[i])}"
+        )
+    return cells[i].to_pylist(), seconds_per(unit) or 1.0
+
+
+def column_times(
+    dialect: Dialect,
+    cells: list["Cells"],
+    i: int,
+    start: datetime | None,
+    path: Path,
+    *,
+    clock: bool,
+) -> FloatArray:
+    """Return a column in seconds: from ``start`` if it is read off the ``clock``, or lengths."""
+    texts, unit = _column(dialect, cells, i, path)
+    return np.array(_onsets(texts, unit, start, path) if clock else _durations(texts, unit, path))
+
+
 def table_spans(
     dialect: Dialect,
     cells: list["Cells"],
@@ -175,15 +256,10 @@ def table_spans(
     """Return one span a row, or None if the table has no column of onsets."""
 
     def column(i: int) -> tuple[list[str], float]:
-        unit = dialect.units[i].strip("()[] -") or split_unit(dialect.names[i])[1]
-        if unit and not seconds_per(unit) and ":" not in unit:
-            raise ReadError(f"{path}: times must be in a unit of time, got {quote(unit)}")
-        return cells[i].to_pylist(), seconds_per(unit) or 1.0
+        return _column(dialect, cells, i, path)
 
-    onset = find_column(dialect.names, *_ONSET)
-    length = find_column(dialect.names, "duration|length|dur")
-    end = find_column(dialect.names, _END)
-    text = find_column(dialect.names, *_TEXT) if text_column is None else text_column
+    onset, length, end, text = time_columns(dialect.names)
+    text = text if text_column is None else text_column
     if onset is None or (length, end, text) == (None, None, None):
         return None
     onsets = _onsets(*column(onset), start, path)

@@ -1,6 +1,7 @@
 """The codes on a trigger channel as annotations."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +44,8 @@ def _runs(
     load: Callable[[int, int], FloatArray], segment: Segment, name: str
 ) -> tuple[FloatArray, FloatArray]:
     """Return the first sample and the code of each stretch of one value."""
-    starts, codes, last, count = [np.empty(0)], [np.empty(0)], np.nan, 0
+    starts: list[Any] = [np.empty(0)]
+    codes, last, count = starts.copy(), np.nan, 0
     for at in range(segment.start, segment.stop, _BLOCK):
         values = np.ravel(load(at, min(at + _BLOCK, segment.stop)))
         values = np.abs(np.rint(np.nan_to_num(values, nan=0, posinf=0, neginf=0)))

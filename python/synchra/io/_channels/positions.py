@@ -130,7 +130,7 @@ def channel_neighbors(
     """
     names = check_names("ch_names", ch_names)
     xy = electrode_positions(names, positions)
-    known = np.isfinite(xy).all(axis=1)
+    known = np.isfinite(xy.sum(axis=1))
     if lost := [name for name, placed in zip(names, known, strict=True) if not placed]:
         warn(f"{counted(len(lost), 'channel')} without a position or neighbours: {listing(lost)}")
     sites, site_of = np.unique(xy[known].round(4), axis=0, return_inverse=True)

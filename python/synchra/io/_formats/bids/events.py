@@ -1,12 +1,11 @@
 """``events.tsv`` as annotations."""
 
-import re
 from bisect import bisect_left
 from collections.abc import Sequence
 from pathlib import Path
 
 from ...._errors import ReadError, warn
-from ..._annotations.meaning import for_channels, is_join, says_bad
+from ..._annotations.meaning import for_channels, is_join, listed_channels, says_bad
 from ..._recording import Annotation
 from .files import number, read_rows
 
@@ -27,8 +26,7 @@ def read_events(table: Path) -> list[Annotation]:
         first, *others = list(dict.fromkeys(filter(None, map(row.get, _NAMES)))) or ["event"]
         if duration < 0 and says_bad(first):
             raise ReadError(f"{table}: the span at {onset:g} s ends before it starts")
-        channels = re.findall(r"[^\s,;\[\]()'\"][^,;\[\]()'\"]*", _channels(row))
-        channels = [name.strip() for name in channels if name.strip().lower() != "all"]
+        channels = listed_channels(_channels(row))
         # EEGLAB writes its boundaries as a value, whatever the trial type.
         for text in (first, *(x for x in others if is_join(x) or x.startswith("BAD"))):
             events += for_channels(Annotation(onset, duration, text), channels)
