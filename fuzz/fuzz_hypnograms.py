@@ -6,8 +6,8 @@ from datetime import datetime
 import edfio
 from harness import fuzz_files, instrument
 
-from synchra.io._annotations.hypnogram import read_hypnogram
-from synchra.io._annotations.spans import read_annotations
+from synchra.io._scoring.hypnogram import read_hypnogram
+from synchra.io._scoring.spans import read_annotations
 
 START = datetime(2020, 1, 1, 23, 59)
 

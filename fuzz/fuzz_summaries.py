@@ -4,9 +4,9 @@ import struct
 
 from harness import fuzz_files, instrument
 
-from synchra.io._annotations.chbmit import read_chbmit_summary
-from synchra.io._annotations.spans import read_annotations
 from synchra.io._icare import read_icare_patient, read_icare_record
+from synchra.io._scoring.chbmit import read_chbmit_summary
+from synchra.io._scoring.spans import read_annotations
 
 
 def seizures(path):

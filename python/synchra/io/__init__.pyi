@@ -1,10 +1,4 @@
 from .._errors import ReadError as ReadError
-from ._annotations.chbmit import (
-    ChbmitFile as ChbmitFile,
-    read_chbmit_summary as read_chbmit_summary,
-)
-from ._annotations.hypnogram import Hypnogram as Hypnogram, read_hypnogram as read_hypnogram
-from ._annotations.spans import read_annotations as read_annotations
 from ._channels.montage import match_channels as match_channels
 from ._channels.positions import electrode_positions as electrode_positions
 from ._channels.regions import REGIONS as REGIONS, region_channels as region_channels
@@ -17,11 +11,16 @@ from ._icare import (
 )
 from ._read import read as read
 from ._recording import Annotation as Annotation, Recording as Recording, Segment as Segment
+from ._scoring.chbmit import (
+    ChbmitFile as ChbmitFile,
+    read_chbmit_summary as read_chbmit_summary,
+)
+from ._scoring.hypnogram import Hypnogram as Hypnogram, read_hypnogram as read_hypnogram
+from ._scoring.spans import read_annotations as read_annotations
 from ._text.tables import read_table as read_table
 
 # isort: split
 # Internal: for Synchra's other packages.
-from ._annotations.given import add_annotations as add_annotations, as_annotations as as_annotations
 from ._annotations.meaning import (
     channel_of as channel_of,
     is_bad as is_bad,
@@ -46,5 +45,6 @@ from ._formats.choose import (
 )
 from ._formats.edf.write import write_edf as write_edf
 from ._formats.wfdb.header import read_wfdb_header as read_wfdb_header
+from ._scoring.given import add_annotations as add_annotations, as_annotations as as_annotations
 from ._text.decode import parse_number as parse_number
 from ._text.matrix import Grid as Grid, parse_grid as parse_grid

@@ -1,1 +1,1 @@
-"""Marked spans, seizure lists and sleep stages."""
+"""What marks mean, whichever format carries them: joins, bad spans and triggers."""

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from ..._errors import warn
+from .._annotations.meaning import plain_text
 from .._text.decode import parse_number, quote
-from .meaning import plain_text
 
 STAGES = ("W", "N1", "N2", "N3", "N4", "REM", "MT", "unscored")
 

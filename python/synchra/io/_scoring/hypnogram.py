@@ -13,7 +13,7 @@ from ..._errors import ReadError
 from ..._types import FloatArray, StrPath
 from .._recording import Annotation
 from .._text.decode import read_lines
-from .scoring import SLACK, cut_into_epochs, stage_spans
+from .epochs import SLACK, cut_into_epochs, stage_spans
 from .sleep_xml import is_xml, read_scoring
 from .spans import edf_spans, is_edf, remlogic_spans
 from .stage_lists import checked_epoch, listed_stages

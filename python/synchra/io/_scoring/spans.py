@@ -13,6 +13,7 @@ import numpy as np
 from ..._errors import ReadError, warn
 from ..._results import unescape_cell
 from ..._types import FloatArray, StrPath
+from .._annotations.meaning import for_channels, from_mne, listed_channels
 from .._recording import Annotation
 from .._text.decode import (
     DAY,
@@ -26,7 +27,6 @@ from .._text.decode import (
 )
 from .._text.dialect import MISSING, Dialect, find_column, seconds_per, split_rows, split_unit
 from .._text.tables import read_cells
-from .meaning import for_channels, from_mne, listed_channels
 from .seizure_lists import listed_seizures, read_wfdb_marks
 from .sleep_xml import is_xml, read_scoring
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from ..._errors import warn
 from ..._messages import counted
+from .._annotations.meaning import interpreted, is_join, says_bad
 from .._recording import Annotation, Recording
-from .meaning import interpreted, is_join, says_bad
 from .spans import is_mne, mne_spans, read_annotations
 
 

@@ -17,7 +17,7 @@ from .._recording import Annotation
 from .._text.decode import clock_seconds, parse_number, quote, seconds_after
 from .._text.dialect import COMMENT_MARKS, Dialect, find_column
 from .._text.tables import read_cells
-from .scoring import MOST_EPOCHS, stage_spans
+from .epochs import MOST_EPOCHS, stage_spans
 from .spans import column_times, table_spans, time_columns
 from .stages import Codes, decode, legend, says_stage, stage_code, stage_name
 

@@ -11,8 +11,8 @@ import numpy as np
 from ..._errors import warn
 from ..._messages import listing
 from ..._types import FloatArray, IntArray
+from .._annotations.meaning import is_join, says_bad
 from .._recording import Annotation
-from .meaning import is_join, says_bad
 from .stages import STAGES, Codes, says_stage, stage_code, stage_name
 
 MOST_EPOCHS = 10**6

@@ -1,0 +1,1 @@
+"""Marks that come apart from a recording: spans, seizure lists and sleep stages."""
