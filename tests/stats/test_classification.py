@@ -9,7 +9,6 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict, cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
-from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
@@ -17,7 +16,6 @@ from sklearn.tree import ExtraTreeClassifier
 
 from synchra import SynchraWarning
 from synchra.stats import ablation, classify, permutation_importance
-from synchra.stats._models import _DEFAULTS
 
 
 def windows(n_subjects=5, n_each=40, effect=1.5, seed=0):
@@ -49,13 +47,6 @@ def test_a_planted_effect_gives_the_auc_of_its_size(model):
     params = {"kernel": "linear"} if model == "svm" else None
     result = classify(*windows(4, 100), model=model, params=params, rng=0)
     assert result.mean_auc == pytest.approx(sp.norm.cdf(1.5 / np.sqrt(2)), abs=0.05)
-
-
-def test_the_network_that_checks_its_input_once_equals_scikit_learns(monkeypatch):
-    options = {"model": "mlp", "params": {"max_iter": 8}, "rng": 0}
-    ours = classify(*windows(3), **options).scores["score"]
-    monkeypatch.setitem(_DEFAULTS, "mlp", (MLPClassifier, _DEFAULTS["mlp"][1]))
-    assert_array_equal(ours, classify(*windows(3), **options).scores["score"])
 
 
 def test_the_network_learns_what_no_line_separates():

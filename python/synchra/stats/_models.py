@@ -15,19 +15,11 @@ from .. import _checks
 from .._types import BoolArray, FloatArray, IntArray
 from ._matrices import is_constant, one_blas_thread
 
-
-class _Network(MLPClassifier):  # type: ignore[misc]
-    """Checks its input in the first epoch only; the check costs more than an epoch's training."""
-
-    def _validate_input(self, x: Any, y: Any, incremental: bool, reset: bool) -> Any:
-        return super()._validate_input(x, y, incremental, reset) if reset else (x, y[:, None])
-
-
 _DEFAULTS: dict[str, tuple[Any, dict[str, Any]]] = {
     "logistic": (LogisticRegression, {"class_weight": "balanced", "max_iter": 1000}),
     "svm": (SVC, {"class_weight": "balanced"}),
     "mlp": (
-        _Network,
+        MLPClassifier,
         {
             "hidden_layer_sizes": (64,),
             "alpha": 1e-3,
