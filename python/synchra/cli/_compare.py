@@ -239,7 +239,8 @@ def _print_tests(tests: "pd.DataFrame") -> None:
 
     keys = varying(tests, tests.columns[: list(tests.columns).index("a")])
     best = tests.sort_values("p", kind="stable")[:_MOST_PRINTED]
-    shown = best[[*keys, "a", "b", "n_a", "n_b"]].astype(object).fillna("").map(as_text)
+    shown = best[[*keys, "a", "b", "n_a", "n_b"]].astype(object)
+    shown = shown.map(as_text, na_action="ignore").where(shown.notna(), "")
     for column in ("mean_a", "mean_b", "d", "p", "q"):
         shown[column] = best[column].map("{:.3g}".format)
     click.echo(shown.to_string(index=False))

@@ -57,7 +57,8 @@ def from_raw(raw: Any) -> Contents:
 def from_epochs(epochs: Any) -> Contents:
     """Wrap Epochs, one segment each, on the clock of their events."""
     if not epochs.preload:  # Which epochs are rejected is not known until they are read.
-        epochs = epochs.copy().drop_bad(verbose="error")
+        epochs = epochs.copy()
+        epochs.drop_bad(verbose="error")
     if not len(epochs):
         raise ValueError("the Epochs object is empty: every epoch was dropped")
     n, names, count = len(epochs.times), list(epochs.ch_names), len(epochs)

@@ -62,7 +62,8 @@ class Block:
             filled |= mask(pc.not_equal(column, ""))
             if filled.all():
                 return columns
-        return [column.filter(filled) for column in columns]
+        kept = pa.array(filled)
+        return [column.filter(kept) for column in columns]
 
     def line(self, row: int) -> int:
         """Return the line of the file that holds a row of `columns`."""
