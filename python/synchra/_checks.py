@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from collections.abc import Collection
 from contextlib import suppress
 from numbers import Integral, Real
@@ -170,8 +171,11 @@ def _gigabytes(n_bytes: float) -> str:
 
 def _memory_limit() -> float:
     """Return physical memory, or the container's or the process's limit if that is lower."""
-    if not hasattr(os, "sysconf"):
-        return 2.0**40
+    if sys.platform == "win32":
+        import ctypes
+
+        status = (ctypes.c_uint64 * 8)(64)  # MEMORYSTATUSEX: its size, then the physical memory.
+        return status[1] if ctypes.windll.kernel32.GlobalMemoryStatusEx(status) else 2.0**40
     import resource
     from pathlib import Path
 

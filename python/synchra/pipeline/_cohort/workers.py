@@ -1,8 +1,8 @@
 """Run jobs in worker processes on this machine.
 
-The pools of the standard library lose every job when one worker dies, cannot tell which job it
-had, import the caller's script again, and leave workers behind when the parent is killed. Here
-each worker has one job at a time and a pipe of its own, and ends when that pipe closes.
+Each worker has one job at a time and a pipe of its own, and ends when that pipe closes. loky and
+the pools of the standard library lose every job when one worker dies, and leave workers behind when
+the parent is killed. With a pool for each worker, loky still waits for ever if one dies mid-reply.
 """
 
 import gc
@@ -30,6 +30,8 @@ _START = (
     f"from {__name__} import serve; serve()"
 )
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+#: On Windows, a process in a group of its own gets no Ctrl-C, even while Python starts.
+_FLAGS = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
 _GREETING = b"synchra worker\n"
 _READY, _GONE = 0, 1
 _Events: TypeAlias = "queue.SimpleQueue[tuple[_Worker, Any]]"
@@ -82,6 +84,7 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD | own | {"TMPDIR": scratch},
+            creationflags=_FLAGS,
         )
         threading.Thread(target=self._read, args=(events,), daemon=True).start()
 
@@ -149,16 +152,28 @@ def _send(pipe: IO[bytes], message: object) -> None:
     pipe.flush()
 
 
+def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """Move the pipes of jobs and replies off the standard streams, where libraries reach them.
+
+    What a library prints must not get among the replies. And on Windows, a library that loads looks
+    at standard input, which blocks for as long as a thread waits there.
+    """
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nothing = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nothing, 0)
+    os.dup2(2 if sys.stderr else nothing, 1)
+    return requests, replies
+
+
 def serve() -> None:
     """Be a worker: do the jobs that arrive on standard input, until it closes."""
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # What a library prints must not get among the replies.
+    requests, replies = _take_pipes()
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
             while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
+                jobs.put(pickle.load(requests))
         finally:
             os._exit(0)
 
