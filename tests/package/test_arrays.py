@@ -95,21 +95,23 @@ ENDLESS = {
 }
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs an interval timer")
 @pytest.mark.parametrize("call", ENDLESS.values(), ids=ENDLESS)
 def test_ctrl_c_ends_a_call_that_would_take_minutes(call):
     code = f"""
-import signal, numpy as np, synchra
+import signal, threading, numpy as np, synchra
 from synchra.io import Recording, Segment
 x = np.random.default_rng(0).normal(size=10_000_000)
 names = [f"E{{i}}" for i in range(200)]
 recording = Recording(name="simulated", ch_names=names, labels=tuple(names), sfreq=200.0,
     segments=(Segment(0, 50_000, 0.0),), load=lambda a, b: x.reshape(200, -1)[:, a:b].copy())
 synchra.analyze
-signal.signal(signal.SIGALRM, signal.default_int_handler)
-signal.setitimer(signal.ITIMER_REAL, 0.5)
+if hasattr(signal, "setitimer"):
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_REAL, 0.5)
+else:
+    threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
 {call}
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=60)
-    assert done.returncode == -signal.SIGINT
+    assert done.returncode == (0xC000013A if sys.platform == "win32" else -signal.SIGINT)
     assert done.stderr.strip().endswith("KeyboardInterrupt")

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from support.cohort import run_here, write_cohort, write_recording
+from support.processes import WINDOWS
 from synchra import SynchraWarning
 from synchra._results import OutputFolder
 from synchra.pipeline import analyze_cohort
@@ -47,6 +48,20 @@ def test_overwrite_takes_all_of_the_earlier_run_and_nothing_else():
     assert write({"a.txt": "2"}, overwrite=True)["outputs"] == ["a.txt"]
     assert sorted(os.listdir("out")) == ["a.txt", "notes.txt", "run.json"]  # noqa: PTH208
     assert (content()["a.txt"], content()["notes.txt"]) == (b"2", b"mine")
+
+
+@pytest.mark.skipif(not WINDOWS, reason="only Windows keeps an open file in place")
+def test_results_stay_whole_while_one_is_open_in_another_program():
+    write({"a.txt": "1", "b.txt": "1"})
+    before, begun = content(), OutputFolder("out", "compare", overwrite=True)
+    with Path("out/b.txt").open():
+        with pytest.raises(PermissionError, match="another program has b.txt in out open"):
+            OutputFolder("out", "compare", overwrite=True)
+        with pytest.raises(PermissionError, match="another program has b.txt"):
+            begun.write({"a.txt": "2", "b.txt": "2"})
+    assert content() == before
+    begun.write({"a.txt": "2", "b.txt": "2"})
+    assert content()["b.txt"] == b"2"
 
 
 @pytest.mark.parametrize("overwrite", [False, True])

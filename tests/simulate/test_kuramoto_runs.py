@@ -1,7 +1,6 @@
 """Batches, threads, continuation, sampling and bad input of the simulator."""
 
 import copy
-import signal
 import subprocess
 import sys
 import time
@@ -11,6 +10,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
+from support.processes import OWN_TERMINAL, press_ctrl_c
 from support.simulate import random_network
 from synchra import OutputTooLargeError, kuramoto
 
@@ -245,11 +245,11 @@ def test_ctrl_c_stops_a_run_of_days(n_nodes, n_jobs):
         f" sfreq=1e-7, n_jobs={n_jobs})"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-c", code], **pipes) as child:
+    with subprocess.Popen([sys.executable, "-c", code], **pipes, **OWN_TERMINAL) as child:
         try:
             child.stdout.readline()
             time.sleep(0.5)
-            child.send_signal(signal.SIGINT)
+            press_ctrl_c(child)
             assert b"KeyboardInterrupt" in child.communicate(timeout=10)[1]
         finally:
             child.kill()

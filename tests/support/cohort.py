@@ -15,7 +15,7 @@ from synchra.pipeline._cohort.job import attempt
 # Python imports this at start-up. A file `X.stall` holds up whoever hashes or reads X in a
 # worker, `X.kill` kills that worker, and `X.kill-once` does so once.
 FAULTS = """
-import os, signal, sys, time
+import os, sys, time
 
 def on_open(event, args):
     if event != "open" or not str(args[0]).endswith(".edf"):
@@ -28,9 +28,9 @@ def on_open(event, args):
     path = str(args[0])
     if os.path.exists(path + ".kill-once"):
         os.remove(path + ".kill-once")
-        os.kill(os.getpid(), signal.SIGKILL)
+        os.kill(os.getpid(), 9)
     if os.path.exists(path + ".kill"):
-        os.kill(os.getpid(), signal.SIGKILL)
+        os.kill(os.getpid(), 9)
     if os.path.exists(path + ".stall"):
         with open(path + ".new", "w") as file:
             file.write(str(os.getpid()))

@@ -1,9 +1,10 @@
 """Write one file so that it is whole or absent."""
 
 import os
+import sys
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .._types import StrPath
@@ -35,6 +36,17 @@ def check_writable(folder: Path) -> None:
         raise NotADirectoryError(f"cannot write to the folder {folder}: {nearest} is a file")
     if not os.access(nearest, os.W_OK):
         raise PermissionError(f"cannot write to the folder {folder}: {nearest} is read-only")
+
+
+def is_held_open(path: Path) -> bool:
+    """Tell whether a file cannot be replaced for now, as on Windows while Excel shows it."""
+    if sys.platform == "win32":
+        with suppress(FileNotFoundError):
+            try:
+                path.rename(path)
+            except PermissionError:
+                return True
+    return False
 
 
 def first_bytes(path: Path, n_bytes: int) -> bytes:

@@ -19,7 +19,7 @@ from typing import Any
 from .._messages import listing
 from .._types import StrPath
 from .delimited import write_table
-from .files import check_writable, first_bytes, flush_to_disk
+from .files import check_writable, first_bytes, flush_to_disk, is_held_open
 from .record import RECORD_NAME, REPORT_NAME, describe_file, read_json, write_record
 
 _STAGE, _LOCK, _EARLIER = ".synchra-unfinished", ".lock", ".earlier.json"
@@ -114,6 +114,11 @@ class OutputFolder:
         self._spare_inputs([*earlier, RECORD_NAME])
         if finished and not self._overwrite:
             raise self.finished_error()
+        if held := [x for x in sorted({*earlier, RECORD_NAME}) if is_held_open(self.path / x)]:
+            raise PermissionError(
+                f"another program has {listing(held, 3)} in {self.path} open; "
+                "close that, or choose another folder"
+            )
         return earlier
 
     def finished_error(self, detail: str = "") -> FileExistsError:
@@ -218,6 +223,7 @@ def _is_plain(name: object) -> bool:
         isinstance(name, str)
         and name != RECORD_NAME
         and bool(re.fullmatch(r"[^./\\][^/\\]*", name))
+        and not Path(name).drive
     )
 
 

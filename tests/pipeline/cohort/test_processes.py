@@ -2,10 +2,8 @@
 
 import json
 import os
-import signal
 import socket
 import subprocess
-import sys
 from contextlib import ExitStack, contextmanager
 
 import pytest
@@ -21,11 +19,11 @@ from support.cohort import (
     write_cohort,
     write_recording,
 )
+from support.processes import KILLED, OWN_TERMINAL, WINDOWS, press_ctrl_c
 from synchra import SynchraWarning
 from synchra.pipeline import analyze_cohort
 from synchra.pipeline._cohort import cluster as _cohort_dask
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 OPTIONS = {"surrogates": 2, "rng": 3, "report": False}
 ARGUMENTS = ["--surrogates", 2, "--seed", 3, "--no-report"]
 
@@ -72,7 +70,7 @@ def stalled_run(data, out, site):
     """Yield the command, once all but the last recording are done, and its worker's id."""
     (data / "d.edf.stall").touch()
     command = ["-m", "synchra", "analyze", data, "--out", out, "--jobs", 1, *ARGUMENTS]
-    with running(*command, site=site, start_new_session=True) as process:
+    with running(*command, site=site, **OWN_TERMINAL) as process:
         try:
             worker = stalled_pid(data / "d.edf")
             wait_for(lambda: n_checkpoints(out) == 3)
@@ -97,7 +95,7 @@ def test_killed_run_leaves_no_worker_and_resumes(data, out, site, unbroken, cli)
 
 def test_ctrl_c_stops_the_run_and_its_busy_worker(data, out, site):
     with stalled_run(data, out, site) as (process, worker):
-        os.killpg(process.pid, signal.SIGINT)
+        press_ctrl_c(process)
         _, err = process.communicate(timeout=60)
         assert (process.returncode, err.strip()) == (130, "error: interrupted")
         assert has_ended(worker)
@@ -110,11 +108,21 @@ def test_dead_worker_is_retried_and_a_deadly_file_is_skipped(
     monkeypatch.syspath_prepend(site)
     (data / "b.edf.kill-once").touch()
     write_recording(data / "deadly.edf").with_suffix(".edf.kill").touch()
-    with pytest.warns(SynchraWarning, match=r"deadly: its worker died 3 times \(signal 9\)"):
+    with pytest.warns(SynchraWarning, match=rf"deadly: its worker died 3 times \({KILLED}\)"):
         result = analyze_cohort(data, out, n_jobs=2, format="parquet", **OPTIONS)
     assert list(result.failed) == ["deadly"]
     assert not (data / "b.edf.kill-once").exists()
     assert result.table_path.read_bytes() == unbroken["parquet"]
+
+
+def test_a_function_may_use_the_standard_streams_of_its_worker(data, out):
+    def talkative(x):
+        os.write(1, b"not a reply")
+        assert os.read(0, 1) == b""
+        return x.std(axis=-1)
+
+    result = analyze_cohort(data, out, n_jobs=2, measures=[talkative], report=False)
+    assert not result.failed
 
 
 def test_workers_that_cannot_start_are_not_blamed_on_the_files(data, out, tmp_path, monkeypatch):
@@ -124,6 +132,7 @@ def test_workers_that_cannot_start_are_not_blamed_on_the_files(data, out, tmp_pa
         analyze_cohort(data, out, n_jobs=2, **OPTIONS)
 
 
+@pytest.mark.skipif(WINDOWS, reason="needs a limit on file size")
 def test_write_beyond_a_real_size_limit_is_one_line_and_resumes(tmp_path, out, cli):
     path = write_recording(tmp_path / "a.edf")
     command = ["analyze", path, "--out", out, "--no-report", "--window", 1, "--step", 0.05]
