@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 from support.processes import OWN_TERMINAL, press_ctrl_c
-from support.simulate import random_network
+from support.simulate import plain_euler, random_network
 from synchra import OutputTooLargeError, kuramoto
 
 
@@ -186,7 +186,7 @@ GOOD = {"weights": 1 - np.eye(2), "frequencies": [10, 11], "coupling": 1, "durat
         ({"frequencies": [1, -500]}, "dt must be at most 0.00025 s for frequencies up to 500 Hz"),
         ({"coupling": 4000}, "dt must be at most 0.00025 s for a coupling of 4000"),
         ({"coupling": lambda t: 4000 * t}, "dt must be at most 0.00025 s for a coupling"),
-        ({"coupling": [1, 2, 3]}, "coupling must broadcast to shape"),
+        ({"coupling": [1, 2, 3], "frequencies": np.ones((2, 2))}, "must broadcast to one shape"),
         ({"coupling": "strong"}, "coupling must hold real numbers"),
         ({"coupling": lambda t: t[1:]}, r"coupling\(times\) must broadcast"),
         ({"coupling": lambda t: t * np.nan}, r"coupling\(times\) must be finite"),
@@ -215,7 +215,7 @@ def test_bad_arguments_are_named_with_their_limit(change, message):
     [
         ({"dt": 5e-4}, "dt must stay 0.001"),
         ({"method": "euler"}, "method must stay 'rk4'"),
-        ({"frequencies": [[10, 11]]}, r"shape of frequencies must stay \(2,\)"),
+        ({"frequencies": [[10, 11]]}, r"shape of runs and nodes must stay \(2,\)"),
         ({"phases": [0, 0]}, "not both"),
         ({"delays": 0.1}, "too short a past"),
     ],
@@ -253,3 +253,39 @@ def test_ctrl_c_stops_a_run_of_days(n_nodes, n_jobs):
             assert b"KeyboardInterrupt" in child.communicate(timeout=10)[1]
         finally:
             child.kill()
+
+
+@pytest.mark.parametrize("method", ["rk4", "euler"])
+@pytest.mark.parametrize("uniform", [False, True])
+def test_runs_with_their_own_delays_equal_the_same_runs_alone(method, uniform):
+    weights, lags, hertz, phases = random_network(9, 0.5, 1.0, 3)
+    weights = np.full((9, 9), 0.1) if uniform else weights
+    delays = np.array([4e-3 + 0.02 * lags, 0 * lags, 1e-3 * lags, 4e-3 + 0.02 * lags])
+    gains, model = np.array([0.0, 3.0, 8.0]), {"dt": 1e-3, "method": method}
+    batch = {"coupling": gains[:, None], "delays": delays, **model}
+    head = kuramoto(weights, hertz, duration=0.037, phases=phases, n_jobs=2, **batch)
+    tail = kuramoto(weights, hertz, duration=0.063, state=head.state, **batch)
+    joined = np.concatenate([head.phases, tail.phases], axis=-1)
+    assert joined.shape == (3, 4, 9, 100)
+    for i, j in np.ndindex(3, 4):
+        own = {"coupling": gains[i], "delays": delays[j], **model}
+        alone = kuramoto(weights, hertz, duration=0.1, phases=phases, **own)
+        assert_array_equal(joined[i, j], alone.phases)
+
+
+@pytest.mark.parametrize("shortest", range(7))
+def test_fields_that_are_summed_ahead_equal_the_formula(shortest):
+    weights, delays, hertz, phases = random_network(11, 0.4, 5e-3, shortest)
+    delays += 1e-3 * shortest
+    model = {"duration": 0.05, "dt": 1e-3, "delays": delays, "phases": phases, "method": "euler"}
+    expected = plain_euler(weights, hertz, phases, delays, lambda t: 20, 1e-3, 50)
+    assert_allclose(kuramoto(weights, hertz, coupling=20, **model).phases, expected)
+
+
+@pytest.mark.parametrize(
+    ("delays", "message"),
+    [(np.zeros((3, 2, 2)), r"\(\), \(2,\) and \(3,\)"), (np.zeros((2, 3, 3)), "a matrix a run")],
+)
+def test_runs_that_do_not_broadcast_are_refused(delays, message):
+    with pytest.raises(ValueError, match=message):
+        kuramoto(np.ones((2, 2)), [9, 10], coupling=[1, 2], delays=delays, duration=1, dt=1e-3)

@@ -88,4 +88,12 @@ struct KuramotoResult {
 KuramotoResult kuramoto(const Network& network, const Signals& frequencies, KuramotoState state,
                         const KuramotoOptions& options, const Execution& execution = {});
 
+/// The same for runs that differ in their delays or weights: run r is on `networks[choices[r]]`.
+/// Runs on one network share vector lanes. The step must suit every network at the largest
+/// coupling.
+KuramotoResult kuramoto_networks(const std::vector<Network>& networks,
+                                 const std::vector<Index>& choices, const Signals& frequencies,
+                                 KuramotoState state, const KuramotoOptions& options,
+                                 const Execution& execution = {});
+
 }  // namespace synchra

@@ -15,6 +15,7 @@ using detail::kTurn;
 using detail::KuramotoPlan;
 using detail::require;
 using detail::RunGroup;
+using Networks = std::vector<const Network*>;
 
 /// With fewer steps a cycle, the interpolated history is off by more than 1e-3.
 constexpr double kLeastStepsPerCycle = 8;
@@ -57,19 +58,26 @@ void check_options(const KuramotoOptions& options, const KuramotoState& state) {
             " s for a noise of ", options.noise, " (1 rad a step), got ", state.dt);
 }
 
+/// The largest sum of a node's weights, but for those that cannot pull.
+double largest_input(const Network& network) {
+    double largest = 0.0;
+    for (Index i = 0; i < network.n_nodes(); ++i) {
+        double input = 0.0;
+        for (Index e = network.starts[i]; e < network.starts[i + 1]; ++e) {
+            const bool delayed = network.delays.size() > 0 && network.delays[e] > 0;
+            if (delayed || network.sources[e] != i) input += std::abs(network.weights[e]);
+        }
+        largest = std::max(largest, input);
+    }
+    return largest;
+}
+
 /// The factors on the coupling over time, checked against the step's limit of stability.
 class Schedule {
   public:
-    Schedule(const Network& network, const KuramotoOptions& options) : options_(options) {
+    Schedule(const Networks& networks, const KuramotoOptions& options) : options_(options) {
         for (const double k : options.coupling) largest_ = std::max(largest_, std::abs(k));
-        for (Index i = 0; i < network.n_nodes(); ++i) {
-            double input = 0.0;
-            for (Index e = network.starts[i]; e < network.starts[i + 1]; ++e) {
-                const bool delayed = network.delays.size() > 0 && network.delays[e] > 0;
-                if (delayed || network.sources[e] != i) input += std::abs(network.weights[e]);
-            }
-            input_ = std::max(input_, input);
-        }
+        for (const Network* network : networks) input_ = std::max(input_, largest_input(*network));
     }
 
     /// For the next `n_steps`, as KuramotoSteps wants them.
@@ -108,10 +116,11 @@ void run_free(KuramotoState& state, const Signals& frequencies, const KuramotoPl
         for (Index task; worker.next(task);) {
             const Index run = task / plan.n_nodes, i = task % plan.n_nodes;
             const double rate = state.slopes(run, i);
+            const Index end = plan.head(i, plan.n_slots - 1) + 1;
             for (Index back = 1; back <= state.depths[i]; ++back) {
                 const double angle = state.phases(run, i) - back * rate;
                 const double sin = std::sin(angle), cos = std::cos(angle);
-                double* entry = &state.history(run, 2 * (plan.heads[i] - back * plan.n_slots));
+                double* entry = &state.history(run, 2 * (end - (back + 1) * plan.n_slots));
                 for (Index slot = 0; slot < plan.n_slots; ++slot) {
                     const Index thirds = slot - plan.n_slots / 2;
                     entry[2 * slot] = sin + thirds * rate / 3 * cos;
@@ -123,46 +132,110 @@ void run_free(KuramotoState& state, const Signals& frequencies, const KuramotoPl
     });
 }
 
-/// Compiles the network, and makes sure that the state holds as much past as that reads.
-KuramotoPlan prepare(const Network& network, const Signals& frequencies, KuramotoState& state,
-                     const Execution& execution) {
-    const std::vector<Index> needed = detail::history_depths(network, state);
+/// Compiles the networks, and makes sure that the state holds as much past as they read.
+std::vector<KuramotoPlan> prepare(const Networks& networks, const Signals& frequencies,
+                                  KuramotoState& state, const Execution& execution) {
+    const std::vector<Index> needed = detail::history_depths(networks, state);
     if (state.step == 0) state.depths = needed;
     require(
-        (state.depths.empty() || static_cast<Index>(state.depths.size()) == network.n_nodes()) &&
+        (state.depths.empty() || static_cast<Index>(state.depths.size()) == frequencies.cols()) &&
             needed.size() <= state.depths.size() &&
             std::equal(needed.begin(), needed.end(), state.depths.begin(), std::less_equal<>()),
         "state holds too short a past for these delays: from each node they may be at most as "
         "long as when the run began");
-    KuramotoPlan plan = detail::make_plan(network, state);
-    if (state.step == 0) run_free(state, frequencies, plan, execution);
-    require(
-        state.history.rows() == frequencies.rows() && state.history.cols() == 2 * plan.n_entries,
-        "state has a history of the wrong size");
-    return plan;
+    std::vector<KuramotoPlan> plans;
+    for (const Network* network : networks) {
+        plans.push_back(detail::make_plan(*network, state));
+        if (execution.poll) execution.poll();
+    }
+    if (state.step == 0) run_free(state, frequencies, plans[0], execution);
+    require(state.history.rows() == frequencies.rows() &&
+                state.history.cols() == 2 * plans[0].n_entries,
+            "state has a history of the wrong size");
+    return plans;
 }
 
-/// Shares the runs among the threads first, then fills lanes.
-std::vector<RunGroup> group_runs(Index n_runs, Index n_threads, const KuramotoPlan& plan) {
+/// Shares the runs among the threads first, then fills lanes with runs of one network.
+std::vector<RunGroup> group_runs(const std::vector<KuramotoPlan>& plans,
+                                 const std::vector<Index>& choices, Index n_threads) {
     const Index widest = SYNCHRA_KERNELS(oscillators).max_width;
+    const Index n_runs = static_cast<Index>(choices.size());
     Index share = 1;
     while (share < widest && share * n_threads < n_runs) share *= 2;
+    std::vector<std::vector<Index>> runs_of(plans.size());
+    for (Index run = 0; run < n_runs; ++run) runs_of[choices[run]].push_back(run);
     std::vector<RunGroup> groups;
-    for (Index first = 0; first < n_runs; first += groups.back().count) {
-        Index count = std::min(share, n_runs - first), width = 1;
-        // A dense product fills the lanes with nodes instead.
-        if (plan.present_end.kind == FieldMap::kDense && 2 * count <= widest) count = 1;
-        while (width < count) width *= 2;
-        groups.push_back({first, count, width});
+    for (std::size_t k = 0; k < plans.size(); ++k) {
+        for (auto first = runs_of[k].begin(); first < runs_of[k].end();) {
+            Index count = std::min<Index>(share, runs_of[k].end() - first), width = 1;
+            // A dense product fills the lanes with nodes instead.
+            if (plans[k].present_end.kind == FieldMap::kDense && 2 * count <= widest) count = 1;
+            while (width < count) width *= 2;
+            groups.push_back({&plans[k], {first, first + count}, width});
+            first += count;
+        }
     }
     return groups;
 }
 
 /// Steps between two calls of the schedule: enough to hide starting threads and copying history.
-Index chunk_length(const KuramotoPlan& plan, Index n_runs) {
-    const Index cost = plan.cost * std::max<Index>(n_runs, 1);
-    const Index least = 256 + 256 * plan.n_entries / plan.cost;
-    return std::min<Index>(std::max((Index{1} << 28) / cost, least), 1 << 16);
+Index chunk_length(const std::vector<KuramotoPlan>& plans, Index n_runs) {
+    Index cost = 1;
+    for (const KuramotoPlan& plan : plans) cost = std::max(cost, plan.cost);
+    const Index least = 256 + 256 * plans[0].n_entries / cost;
+    const Index usual = (Index{1} << 28) / (cost * std::max<Index>(n_runs, 1));
+    return std::min<Index>(std::max(usual, least), 1 << 16);
+}
+
+void check_networks(const Networks& networks, const std::vector<Index>& choices, Index n_runs) {
+    require(!networks.empty(), "networks must hold at least one network");
+    for (const Network* network : networks) {
+        detail::check_network(*network);
+        require(network->n_nodes() == networks[0]->n_nodes(), "networks must all have ",
+                networks[0]->n_nodes(), " nodes, got ", network->n_nodes());
+    }
+    require(static_cast<Index>(choices.size()) == n_runs,
+            "choices must have one entry for each of the ", n_runs, " runs, got ", choices.size());
+    for (const Index k : choices) {
+        require(k >= 0 && k < static_cast<Index>(networks.size()), "choices must be 0 to ",
+                networks.size() - 1, ", got ", k);
+    }
+}
+
+KuramotoResult integrate(const Networks& networks, const std::vector<Index>& choices,
+                         const Signals& frequencies, KuramotoState state,
+                         const KuramotoOptions& options, const Execution& execution) {
+    check_networks(networks, choices, frequencies.rows());
+    check_state(state, frequencies, networks[0]->n_nodes());
+    check_options(options, state);
+    const std::vector<KuramotoPlan> plans = prepare(networks, frequencies, state, execution);
+    const Schedule schedule(networks, options);
+    const Index n_runs = frequencies.rows(), chunk = chunk_length(plans, n_runs);
+    const std::vector<RunGroup> groups =
+        group_runs(plans, choices, detail::thread_count(execution));
+
+    const Index first = detail::samples_before(state.step, options.n_stride);
+    const Index n_times =
+        detail::samples_before(state.step + options.n_steps, options.n_stride) - first;
+    KuramotoResult result{Eigen::VectorXd(n_times), RowMatrix(frequencies.size(), n_times),
+                          RowMatrix(n_runs, n_times), std::move(state)};
+    for (Index t = 0; t < n_times; ++t) {
+        result.times[t] = (first + t) * options.n_stride * result.state.dt;
+    }
+    const detail::KuramotoJob job{frequencies, options, result, first};
+    for (Index done = 0; done < options.n_steps;) {
+        const Index count = std::min(chunk, options.n_steps - done);
+        const Eigen::VectorXd factors = schedule.factors(result.state, count);
+        detail::parallel(static_cast<Index>(groups.size()), execution, [&](detail::Worker& worker) {
+            detail::KuramotoLanes lanes(job);
+            for (Index g; worker.next(g);) lanes.run(groups[g], count, factors.data(), worker);
+        });
+        result.state.step += count;
+        done += count;
+        if (options.progress) options.progress(done, options.n_steps);
+        if (execution.poll) execution.poll();
+    }
+    return result;
 }
 
 }  // namespace
@@ -184,36 +257,17 @@ KuramotoState kuramoto_start(const Signals& phases, double dt, Integrator method
 
 KuramotoResult kuramoto(const Network& network, const Signals& frequencies, KuramotoState state,
                         const KuramotoOptions& options, const Execution& execution) {
-    detail::check_network(network);
-    check_state(state, frequencies, network.n_nodes());
-    check_options(options, state);
-    const KuramotoPlan plan = prepare(network, frequencies, state, execution);
-    const Schedule schedule(network, options);
-    const Index n_runs = frequencies.rows(), chunk = chunk_length(plan, n_runs);
-    const std::vector<RunGroup> groups = group_runs(n_runs, detail::thread_count(execution), plan);
+    const std::vector<Index> choices(frequencies.rows(), 0);
+    return integrate({&network}, choices, frequencies, std::move(state), options, execution);
+}
 
-    const Index first = detail::samples_before(state.step, options.n_stride);
-    const Index n_times =
-        detail::samples_before(state.step + options.n_steps, options.n_stride) - first;
-    KuramotoResult result{Eigen::VectorXd(n_times), RowMatrix(frequencies.size(), n_times),
-                          RowMatrix(n_runs, n_times), std::move(state)};
-    for (Index t = 0; t < n_times; ++t) {
-        result.times[t] = (first + t) * options.n_stride * result.state.dt;
-    }
-    const detail::KuramotoJob job{plan, frequencies, options, result, first};
-    for (Index done = 0; done < options.n_steps;) {
-        const Index count = std::min(chunk, options.n_steps - done);
-        const Eigen::VectorXd factors = schedule.factors(result.state, count);
-        detail::parallel(static_cast<Index>(groups.size()), execution, [&](detail::Worker& worker) {
-            detail::KuramotoLanes lanes(job);
-            for (Index g; worker.next(g);) lanes.run(groups[g], count, factors.data(), worker);
-        });
-        result.state.step += count;
-        done += count;
-        if (options.progress) options.progress(done, options.n_steps);
-        if (execution.poll) execution.poll();
-    }
-    return result;
+KuramotoResult kuramoto_networks(const std::vector<Network>& networks,
+                                 const std::vector<Index>& choices, const Signals& frequencies,
+                                 KuramotoState state, const KuramotoOptions& options,
+                                 const Execution& execution) {
+    Networks each(networks.size());
+    for (std::size_t k = 0; k < each.size(); ++k) each[k] = &networks[k];
+    return integrate(each, choices, frequencies, std::move(state), options, execution);
 }
 
 }  // namespace synchra

@@ -22,12 +22,13 @@ std::uint64_t scramble(std::uint64_t seed) {
 
 }  // namespace
 
-void KuramotoLanes::run(RunGroup group, Index n_steps, const double* coupling, Worker& worker) {
+void KuramotoLanes::run(const RunGroup& group, Index n_steps, const double* coupling,
+                        Worker& worker) {
     const KuramotoKernels& kernels = SYNCHRA_KERNELS(oscillators);
     const Index stride = job_.options.n_stride, start = job_.result.state.step;
-    const Index burst = std::clamp<Index>(kBurst / job_.plan.cost, 1,
+    const Index burst = std::clamp<Index>(kBurst / group.plan->cost, 1,
                                           std::min(kSlide, kGathered * std::min(stride, kSlide)));
-    group_ = group;
+    group_ = &group;
     allocate();
     load();
     kernels.resume(block_);
@@ -44,17 +45,18 @@ void KuramotoLanes::run(RunGroup group, Index n_steps, const double* coupling, W
 }
 
 void KuramotoLanes::allocate() {
-    const KuramotoPlan& plan = job_.plan;
+    const KuramotoPlan& plan = *group_->plan;
     KuramotoBlock& b = block_;
-    b.width = group_.width;
+    b.width = group_->width;
     b.n_nodes = plan.n_nodes;
     b.n_padded = plan.n_padded;
     b.rk4 = job_.result.state.method == Integrator::rk4;
-    b.past = plan.past.view();
+    for (Index k = 0; k < KuramotoBlock::kReaches; ++k) b.past[k] = plan.past[k].view();
+    b.turn = 0;
     b.present_end = plan.present_end.view();
     b.present_middle = plan.short_delays ? plan.present_middle.view() : b.present_end;
     b.short_delays = plan.short_delays;
-    b.heads = plan.heads.data();
+    b.heads = plan.heads.empty() ? nullptr : plan.heads.data();
     b.noise = job_.options.noise * std::sqrt(job_.result.state.dt);
 
     const Index size = plan.n_padded * b.width;
@@ -64,12 +66,11 @@ void KuramotoLanes::allocate() {
                                                 {&natural_, size},
                                                 {&gain_, size},
                                                 {&b.phasors, 4 * size},
-                                                {&b.past_field, 4 * size},
+                                                {&b.past_field, 4 * KuramotoBlock::kAhead * size},
                                                 {&b.present_field, 2 * size},
                                                 {&b.stages[0], size},
                                                 {&b.stages[1], size},
                                                 {&b.stages[2], size},
-                                                {&b.stages[3], size},
                                                 {&samples_, kGathered * size},
                                                 {&sums_, kGathered * 2 * b.width}};
     Index total = 0;
@@ -81,19 +82,19 @@ void KuramotoLanes::allocate() {
     b.gain = gain_;
     b.counters = counters_.reserve(size);
     std::fill_n(b.counters, size, 0);
-    b.history = history_.reserve((plan.n_entries + (kSlide + 1) * plan.n_slots) * 2 * b.width) +
-                plan.n_slots * 2 * b.width;
+    b.history = history_.reserve((plan.n_entries + kSlide + 1) * 2 * b.width) + 2 * b.width;
 }
 
 void KuramotoLanes::load() {
     const KuramotoState& state = job_.result.state;
     const std::vector<double>& coupling = job_.options.coupling;
     const Index n = block_.n_nodes, width = block_.width;
-    block_.bends = &*std::partition_point(job_.plan.bends.begin(), job_.plan.bends.end(),
+    const KuramotoPlan& plan = *group_->plan;
+    block_.bends = &*std::partition_point(plan.bends.begin(), plan.bends.end(),
                                           [&](const Bend& bend) { return bend.step < state.step; });
     for (Index lane = 0; lane < width; ++lane) {
         // Spare lanes repeat the last run.
-        const Index run = group_.first + std::min(lane, group_.count - 1);
+        const Index run = group_->runs[std::min<std::size_t>(lane, group_->runs.size() - 1)];
         const std::uint64_t drawn = 2 * static_cast<std::uint64_t>(state.step) * n;
         for (Index i = 0, e = lane; i < n; ++i, e += width) {
             block_.phases[e] = state.phases(run, i);
@@ -103,45 +104,47 @@ void KuramotoLanes::load() {
             gain_[e] = coupling[coupling.size() == 1 ? 0 : run] * state.dt;
             block_.counters[e] = scramble(state.seeds[run]) + (drawn + 2 * i + 1) * kSplitMixStep;
         }
-        for (Index k = 0; k < job_.plan.n_entries; ++k) {
-            std::copy_n(&state.history(run, 2 * k), 2, block_.history + 2 * (k * width + lane));
-        }
+        const double* kept = state.history.data() + run * state.history.cols();
+        plan.each_entry(state.depths, [&](Index, Index position) {
+            std::copy_n(std::exchange(kept, kept + 2), 2,
+                        block_.history + 2 * (position * width + lane));
+        });
     }
 }
 
 void KuramotoLanes::save() const {
     KuramotoState& state = job_.result.state;
     const Index width = block_.width;
-    for (Index lane = 0; lane < group_.count; ++lane) {
-        const Index run = group_.first + lane;
+    for (Index lane = 0; lane < static_cast<Index>(group_->runs.size()); ++lane) {
+        const Index run = group_->runs[lane];
         for (Index i = 0, e = lane; i < block_.n_nodes; ++i, e += width) {
             state.phases(run, i) = block_.phases[e];
             state.turns(run, i) = block_.turns[e];
             state.slopes(run, i) = block_.slopes[e];
         }
-        // The slots at each head hold leftovers, which the next step overwrites.
-        for (Index k = 0, node = 0; node < static_cast<Index>(job_.plan.heads.size()); ++node) {
-            for (; k < job_.plan.heads[node]; ++k) {
-                std::copy_n(block_.history + 2 * (k * width + lane), 2, &state.history(run, 2 * k));
-            }
-            k += job_.plan.n_slots;
-        }
+        double* kept = state.history.data() + run * state.history.cols();
+        group_->plan->each_entry(state.depths, [&](Index back, Index position) {
+            // Each head holds a leftover, which the next step overwrites.
+            if (back > 0) std::copy_n(block_.history + 2 * (position * width + lane), 2, kept);
+            kept += 2;
+        });
     }
 }
 
 void KuramotoLanes::make_room(Index n_steps) {
-    const Index entry = 2 * block_.width, step = job_.plan.n_slots * entry;
-    double* const home = history_.data() + step;
-    if (block_.history - home + n_steps * step <= kSlide * step) return;
-    std::copy_n(block_.history, job_.plan.n_entries * entry - step, home);
+    const Index entry = 2 * block_.width;
+    double* const home = history_.data() + entry;
+    if (block_.heads == nullptr || block_.history - home + n_steps * entry <= kSlide * entry)
+        return;
+    std::copy_n(block_.history, (group_->plan->n_entries - 1) * entry, home);
     block_.history = home;
 }
 
 void KuramotoLanes::write_samples(Index first, Index count) const {
     if (count == 0) return;
     const Index n = block_.n_nodes, width = block_.width, size = block_.n_padded * width;
-    for (Index lane = 0; lane < group_.count; ++lane) {
-        const Index run = group_.first + lane;
+    for (Index lane = 0; lane < static_cast<Index>(group_->runs.size()); ++lane) {
+        const Index run = group_->runs[lane];
         for (Index i = 0; i < n; ++i) {
             double* row = &job_.result.phases(run * n + i, first);
             for (Index t = 0; t < count; ++t) row[t] = samples_[t * size + i * width + lane];

@@ -9,14 +9,15 @@ namespace synchra::detail {
 
 constexpr double kTurn = 2 * static_cast<double>(EIGEN_PI);
 
-/// Consecutive runs that share a block of `width` >= `count` lanes.
+/// Runs of one plan that share a block of at least as many lanes.
 struct RunGroup {
-    Index first, count, width;
+    const KuramotoPlan* plan;
+    std::vector<Index> runs;
+    Index width;
 };
 
 /// What the threads of a call share. Each writes only its own runs' rows of `result`.
 struct KuramotoJob {
-    const KuramotoPlan& plan;
     const Signals& frequencies;
     const KuramotoOptions& options;
     KuramotoResult& result;
@@ -34,7 +35,7 @@ class KuramotoLanes {
     explicit KuramotoLanes(const KuramotoJob& job) : job_(job) {}
 
     /// Takes `n_steps` from the state's step, with `coupling` as in KuramotoSteps.
-    void run(RunGroup group, Index n_steps, const double* coupling, Worker& worker);
+    void run(const RunGroup& group, Index n_steps, const double* coupling, Worker& worker);
 
   private:
     void allocate();
@@ -44,7 +45,7 @@ class KuramotoLanes {
     void write_samples(Index first, Index count) const;
 
     const KuramotoJob& job_;
-    RunGroup group_{};
+    const RunGroup* group_ = nullptr;
     KuramotoBlock block_{};
     Scratch<double> arrays_, history_;
     Scratch<std::uint64_t> counters_;

@@ -46,6 +46,8 @@ constexpr double kDenseShare = 0.25;
 struct Tap {
     Index position;
     double weight;
+    /// Steps between the newest entry and this one.
+    Index back = 0;
 };
 using TapRows = std::vector<std::vector<Tap>>;
 
@@ -65,13 +67,12 @@ StoredMap slice_rows(const TapRows& rows, std::vector<std::int32_t> order, Index
         return std::tuple(-static_cast<Index>(rows[row].size()), row % n_padded, row);
     };
     std::sort(order.begin(), order.end(), [&](Index a, Index b) { return rank(a) < rank(b); });
-    if (rows[order.front()].empty()) return {};
+    if (order.empty() || rows[order.front()].empty()) return {};
     order.resize((order.size() + kSlice - 1) / kSlice * kSlice, n_padded - 1);
     StoredMap map;
     map.kind = FieldMap::kTaps;
     for (std::size_t first = 0; first < order.size(); first += kSlice) {
         const std::vector<Tap>& longest = rows[order[first]];
-        map.lengths.push_back(static_cast<std::int32_t>(longest.size()));
         for (std::size_t t = 0; t < longest.size(); ++t) {
             for (Index r = 0; r < kSlice; ++r) {
                 const std::vector<Tap>& row = rows[order[first + r]];
@@ -81,21 +82,40 @@ StoredMap slice_rows(const TapRows& rows, std::vector<std::int32_t> order, Index
             }
         }
     }
+    for (const Index row : order)
+        map.lengths.push_back(static_cast<std::int32_t>(rows[row].size()));
     map.rows = std::move(order);
     return map;
+}
+
+/// Gives each row to the map that sums it furthest ahead.
+void slice_by_reach(const TapRows& rows, std::vector<std::int32_t> left, KuramotoPlan& plan) {
+    for (Index reach = KuramotoBlock::kReaches - 1; reach >= 0; --reach) {
+        const auto near = [&](const Tap& tap) { return tap.back + 1 < Index{1} << reach; };
+        const auto first = std::stable_partition(left.begin(), left.end(), [&](Index row) {
+            return std::any_of(rows[row].begin(), rows[row].end(), near);
+        });
+        plan.past[reach] = slice_rows(rows, {first, left.end()}, plan.n_padded);
+        left.erase(first, left.end());
+    }
 }
 
 /// Collects the taps of every connection.
 class TapBuilder {
   public:
-    explicit TapBuilder(KuramotoPlan& plan)
-        : plan_(plan), past_(2 * plan.n_padded), middle_(plan.n_padded), end_(plan.n_padded) {}
+    TapBuilder(KuramotoPlan& plan, bool delayed)
+        : plan_(plan),
+          delayed_(delayed),
+          past_(2 * plan.n_padded),
+          middle_(plan.n_padded),
+          end_(plan.n_padded) {}
 
     void add(Index target, Index source, double weight, double delay) {
-        if (plan_.n_slots == 0) {
+        if (!delayed_) {
             end_[target].push_back({source, weight});
         } else if (plan_.n_slots == 1) {
-            past_[target].push_back({plan_.heads[source] - static_cast<Index>(delay), weight});
+            const Index back = static_cast<Index>(delay);
+            past_[target].push_back({plan_.head(source, 0) - back, weight, back});
         } else {
             plan_.short_delays |= delay > 0.0 && delay < 1.0;
             interpolate(source, weight, delay, 1.0, past_[target], end_[target]);
@@ -112,11 +132,9 @@ class TapBuilder {
             both.push_back(i);
             if (plan_.n_slots == 3) both.push_back(static_cast<std::int32_t>(plan_.n_padded + i));
         }
-        plan_.past = slice_rows(past_, both, plan_.n_padded);
+        slice_by_reach(past_, both, plan_);
         plan_.present_end = slice_rows(end_, nodes, plan_.n_padded);
         if (plan_.short_delays) plan_.present_middle = slice_rows(middle_, nodes, plan_.n_padded);
-        // Even a history that nothing reads is kept up, for a continuation that does.
-        if (plan_.n_slots > 0) plan_.past.kind = FieldMap::kTaps;
     }
 
   private:
@@ -130,23 +148,23 @@ class TapBuilder {
     /// lies within the present step, the curve ends at the stage itself.
     void interpolate(Index source, double weight, double delay, double stage,
                      std::vector<Tap>& past, std::vector<Tap>& present) const {
-        const auto add_to = [](std::vector<Tap>& row, Index position, double w) {
-            if (w != 0.0) row.push_back({position, w});
+        // Points are counted from the control point before the newest phasor, three a step.
+        const auto add_past = [&](Index point, double w) {
+            const Index back = (2 - point) / 3;
+            if (w != 0.0) past.push_back({plan_.head(source, point + 3 * back) - back, w, back});
         };
-        const Index now = plan_.heads[source] + 1;
         const double time = stage - delay;
         if (time <= 0.0) {
             const double start = std::ceil(time) - 1;
             const std::array<double, 4> w = bernstein(time - start, weight);
-            for (Index k = 0; k < 4; ++k)
-                add_to(past, now + 3 * static_cast<Index>(start) + k, w[k]);
+            for (Index k = 0; k < 4; ++k) add_past(1 + 3 * static_cast<Index>(start) + k, w[k]);
             return;
         }
         const std::array<double, 4> w = bernstein(time / stage, weight);
-        add_to(past, now, w[0] + (1 - stage) * w[1]);
-        add_to(past, now + 1, stage * w[1]);
-        add_to(present, plan_.n_padded + source, w[2]);
-        add_to(present, source, w[3]);
+        add_past(1, w[0] + (1 - stage) * w[1]);
+        add_past(2, stage * w[1]);
+        if (w[2] != 0.0) present.push_back({plan_.n_padded + source, w[2]});
+        if (w[3] != 0.0) present.push_back({source, w[3]});
     }
 
     /// The middle has 4/6 of the rule's weight, and the second difference is 1/3 of the bend.
@@ -155,12 +173,15 @@ class TapBuilder {
         const double after = 1 - (delay - step);
         const double missed = after * after / 2 - (4 * std::max(after - 0.5, 0.0) + after) / 6;
         if (missed == 0.0) return;
+        const Index head = plan_.head(source, 1);
         plan_.bends.push_back({step, static_cast<std::int32_t>(plan_.n_padded + target),
-                               static_cast<std::int32_t>(plan_.heads[source] + 1 - 3 * step),
+                               static_cast<std::int32_t>(head - step),
+                               static_cast<std::int32_t>(head - plan_.head(source, 0)),
                                4.5 * missed * weight});
     }
 
     KuramotoPlan& plan_;
+    bool delayed_;
     TapRows past_, middle_, end_;
 };
 
@@ -200,15 +221,26 @@ StoredMap matrix_map(const Network& network, Index n_padded) {
     return map;
 }
 
+bool is_delayed(const Network& network, const KuramotoState& state) {
+    for (Index e = 0; e < network.delays.size(); ++e) {
+        if (delay_steps(network, e, state) > 0.0) return true;
+    }
+    return false;
+}
+
 void lay_out_history(KuramotoPlan& plan, const KuramotoState& state) {
     if (state.depths.empty()) return;
     plan.n_slots = state.method == Integrator::rk4 ? 3 : 1;
-    for (const Index depth : state.depths) {
+    plan.heads.resize(plan.n_slots * plan.n_nodes);
+    for (Index node = 0; node < plan.n_nodes; ++node) {
+        const Index depth = state.depths[node];
         require(depth >= 0 && depth < (kMostEntries - plan.n_entries) / plan.n_slots,
                 "delays are too long for the step: the history holds at most ",
                 kMostEntries / plan.n_slots, " steps over all nodes");
-        plan.heads.push_back(static_cast<std::int32_t>(plan.n_entries + depth * plan.n_slots));
-        plan.n_entries += (depth + 1) * plan.n_slots;
+        for (Index slot = 0; slot < plan.n_slots; ++slot) {
+            plan.n_entries += depth + 1;
+            plan.heads[slot * plan.n_nodes + node] = static_cast<std::int32_t>(plan.n_entries - 1);
+        }
     }
 }
 
@@ -231,28 +263,33 @@ void check_network(const Network& network) {
             "delays must be finite and at least 0");
 }
 
-std::vector<Index> history_depths(const Network& network, const KuramotoState& state) {
+std::vector<Index> history_depths(const std::vector<const Network*>& networks,
+                                  const KuramotoState& state) {
     // RK4 reads back to the start of the interval, and one step more when it resumes.
     const Index margin = state.method == Integrator::rk4 ? 1 : 0;
-    std::vector<Index> depths(network.n_nodes(), margin);
-    bool delayed = false;
-    for (Index e = 0; e < network.delays.size(); ++e) {
-        const double steps = std::min<double>(kMostEntries, delay_steps(network, e, state));
-        Index& depth = depths[network.sources[e]];
-        depth = std::max(depth, static_cast<Index>(std::ceil(steps)) + margin);
-        delayed |= steps > 0.0;
+    std::vector<Index> depths;
+    for (const Network* network : networks) {
+        if (!is_delayed(*network, state)) continue;
+        depths.resize(network->n_nodes(), margin);
+        for (Index e = 0; e < network->delays.size(); ++e) {
+            const double steps = std::min<double>(kMostEntries, delay_steps(*network, e, state));
+            Index& depth = depths[network->sources[e]];
+            depth = std::max(depth, static_cast<Index>(std::ceil(steps)) + margin);
+        }
     }
-    return delayed ? depths : std::vector<Index>();
+    return depths;
 }
 
 KuramotoPlan make_plan(const Network& network, const KuramotoState& state) {
     KuramotoPlan plan;
     const Index n = plan.n_nodes = network.n_nodes();
     plan.n_padded = (n / FieldMap::kPanel + 1) * FieldMap::kPanel;
+    // Even a history that nothing reads is kept up, for a continuation that does.
     lay_out_history(plan, state);
-    if (plan.n_slots == 0) plan.present_end = matrix_map(network, plan.n_padded);
+    const bool delayed = is_delayed(network, state);
+    if (!delayed) plan.present_end = matrix_map(network, plan.n_padded);
     if (plan.present_end.kind == FieldMap::kNone) {
-        TapBuilder builder(plan);
+        TapBuilder builder(plan, delayed);
         for (Index i = 0; i < n; ++i) {
             for (Index e = network.starts[i]; e < network.starts[i + 1]; ++e) {
                 builder.add(i, network.sources[e], network.weights[e],
@@ -261,13 +298,13 @@ KuramotoPlan make_plan(const Network& network, const KuramotoState& state) {
         }
         builder.finish();
     }
-    plan.bends.push_back({std::numeric_limits<Size>::max(), 0, 0, 0.0});
+    plan.bends.push_back({std::numeric_limits<Size>::max(), 0, 0, 0, 0.0});
     std::sort(plan.bends.begin(), plan.bends.end(), [](const Bend& a, const Bend& b) {
         return std::tie(a.step, a.position, a.weight) < std::tie(b.step, b.position, b.weight);
     });
     const Index stages = state.method == Integrator::rk4 ? 4 : 1;
-    plan.cost = static_cast<Index>(plan.past.weights.size()) +
-                stages * (static_cast<Index>(plan.present_end.weights.size()) + 8 * plan.n_padded);
+    plan.cost = stages * (static_cast<Index>(plan.present_end.weights.size()) + 8 * plan.n_padded);
+    for (const StoredMap& map : plan.past) plan.cost += static_cast<Index>(map.weights.size());
     return plan;
 }
 

@@ -23,6 +23,7 @@ std::vector<Model> models() {
             {dense, none},
             {sparse, none},
             {sparse, 6 * kDt * lags},
+            {sparse, 6 * kDt * (lags.array() + 0.5).matrix()},
             {sparse, kDt * lags}};
 }
 
@@ -102,6 +103,26 @@ TEST_CASE("kuramoto: lanes, threads and pauses change no bit of a noisy run") {
                 CHECK(last.order == whole.order.bottomRows(1));
             });
         }
+    }
+}
+
+TEST_CASE("kuramoto: runs on several networks equal the same runs alone") {
+    std::vector<Network> networks;
+    for (const Model& model : models())
+        networks.push_back(make_network(model.weights, model.delays));
+    const std::vector<Index> choices = {4, 0, 3, 4, 1, 2, 4, 5};
+    const RowMatrix hertz = 10 * noise(8, kNodes, 7), start = noise(8, kNodes, 8);
+    for (const Integrator method : {Integrator::rk4, Integrator::euler}) {
+        const KuramotoState state = kuramoto_start(start, kDt, method);
+        const KuramotoResult all = kuramoto_networks(networks, choices, hertz, state, steps(30));
+        for (Index run = 0; run < 8; ++run) {
+            const KuramotoResult alone =
+                kuramoto(networks[choices[run]], hertz.middleRows(run, 1),
+                         kuramoto_start(start.middleRows(run, 1), kDt, method), steps(30));
+            CHECK(alone.phases == all.phases.middleRows(run * kNodes, kNodes));
+        }
+        CHECK_THROWS_AS(kuramoto_networks(networks, {0}, hertz, state, steps(1)),
+                        std::invalid_argument);
     }
 }
 

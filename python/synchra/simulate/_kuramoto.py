@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, _core
 from .._limits import SIMULATED_STEPS, SIMULATED_TERMS
-from .._types import FloatArray, Progress, Seed
+from .._types import FloatArray, IntArray, Progress, Seed
 from ._network import Rows, compress, finite
 
 #: How far a ratio of times may miss a whole number through rounding alone.
@@ -73,7 +73,8 @@ def kuramoto(
     weights : array or SciPy sparse matrix, shape (n_nodes, n_nodes)
         C. Entry [i, j] acts from node j on node i.
     frequencies : array, shape (..., n_nodes)
-        Natural frequencies in hertz. Leading axes are independent runs.
+        Natural frequencies in hertz. Leading axes are independent runs; they broadcast against
+        ``coupling`` and the leading axes of ``delays``.
     coupling : float, array or callable
         k in rad/s: a number, one number a run, or a function from an array of times to values.
         The function is called on one stretch of time after another.
@@ -82,9 +83,9 @@ def kuramoto(
     dt : float
         The step in seconds. It must give 8 steps a cycle, and neither coupling nor noise may move
         a phase by more than 1 rad a step.
-    delays : float or matrix like ``weights``, optional
-        tau in seconds.
-    phases : array, shape (n_nodes,) or like ``frequencies``, optional
+    delays : float, matrix like ``weights`` or array of shape (..., n_nodes, n_nodes), optional
+        tau in seconds: for all runs, or one matrix a run.
+    phases : array, shape (n_nodes,) or (..., n_nodes), optional
         Radians at t = 0. Uniformly random by default.
     method : {"rk4", "euler"}
         RK4 interpolates the history, and is of order 4, or 3 with delays off the grid. Euler is
@@ -124,8 +125,8 @@ def kuramoto(
     >>> print(np.degrees(run.phases[0, -1] - run.phases[1, -1]).round(6))
     30.0
     """
-    rows = compress(weights, delays)
-    hertz = _frequencies(frequencies, rows.starts.size - 1)
+    rows, choices = compress(weights, delays)
+    hertz = _each_run(_frequencies(frequencies, rows.starts.size - 1), coupling, choices)
     dt = _checks.positive("dt", dt)
     euler = _checks.choice("method", method, ("rk4", "euler")) == "euler"
     n_steps, n_stride = _count_steps(duration, dt), _stride(sfreq, dt)
@@ -140,8 +141,21 @@ def kuramoto(
     else:
         start = _resume(state, hertz.shape, phases, dt, method)
     runs = _checks.as_rows(np.ascontiguousarray(hertz))
+    chosen = np.broadcast_to(choices, hertz.shape[:-1]).ravel().tolist()
     times, angles, order, end = _core.kuramoto(
-        rows, runs, start, dt, euler, n_steps, n_stride, gains, schedule, noise, progress, n_jobs
+        rows,
+        chosen,
+        runs,
+        start,
+        dt,
+        euler,
+        n_steps,
+        n_stride,
+        gains,
+        schedule,
+        noise,
+        progress,
+        n_jobs,
     )
     last = (end[1] + 2 * np.pi * end[2]).reshape(hertz.shape)
     return KuramotoResult(
@@ -176,6 +190,21 @@ def _frequencies(frequencies: ArrayLike, n_nodes: int) -> FloatArray:
             f"got {hertz.shape}"
         )
     return hertz
+
+
+def _each_run(hertz: FloatArray, coupling: Any, choices: IntArray) -> FloatArray:
+    """Return a view of the frequencies with a row for each run that the arguments ask for."""
+    gains = () if callable(coupling) else finite("coupling", coupling).shape
+    try:
+        runs = np.broadcast_shapes(hertz.shape[:-1], gains, choices.shape)
+    except ValueError:
+        raise ValueError(
+            "frequencies, coupling and delays must broadcast to one shape of runs, got the "
+            f"shapes {hertz.shape[:-1]}, {gains} and {choices.shape}"
+        ) from None
+    n_runs = math.prod(runs)
+    _checks.fits_in_memory(f"the state of {n_runs:,} runs", 64 * n_runs * (hertz.shape[-1] + 2))
+    return np.broadcast_to(hertz, (*runs, hertz.shape[-1]))
 
 
 def _count_steps(duration: float, dt: float) -> int:
@@ -236,7 +265,7 @@ def _check_memory(
     _checks.fits_in_memory(f"{n_times:,} samples of {n_series:,} phases", output)
     if rows.delays.size:
         longest = np.zeros(n_nodes)
-        np.maximum.at(longest, rows.sources, rows.delays)
+        np.maximum.at(longest, rows.sources, rows.delays.max(axis=0))
         # The state, its copy in the core, and the lanes of each thread.
         copies = 2 * n_runs + 2 * min(n_runs, 4 * n_jobs)
         history = (16 if euler else 48) * (sum(longest.tolist()) / dt) * copies
@@ -267,7 +296,7 @@ def _resume(
     for name, before, now in [
         ("dt", state.dt, dt),
         ("method", state.method, method),
-        ("the shape of frequencies", state.phases.shape, shape),
+        ("the shape of runs and nodes", state.phases.shape, shape),
     ]:
         if before != now:
             raise ValueError(f"{name} must stay {before!r} to continue this state, got {now!r}")

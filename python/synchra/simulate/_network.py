@@ -15,6 +15,7 @@ class Rows(NamedTuple):
     starts: IntArray
     sources: NDArray[np.int32]
     weights: FloatArray
+    #: (n_networks, n_connections): each distinct set once. No columns if there are no delays.
     delays: FloatArray
 
 
@@ -37,8 +38,11 @@ def check_square(name: str, shape: tuple[int, ...], n_nodes: int | None = None) 
         raise ValueError(f"{name} must be a square matrix (n_nodes, n_nodes), got shape {shape}")
 
 
-def compress(weights: Any, delays: Any) -> Rows:
-    """Return the connections of non-zero weight. Either matrix may be dense or SciPy sparse."""
+def compress(weights: Any, delays: Any) -> tuple[Rows, IntArray]:
+    """Return the connections of non-zero weight, and the row of delays for each matrix of them.
+
+    Either matrix may be dense or SciPy sparse.
+    """
     weights = _matrix("weights", weights)
     check_square("weights", weights.shape)
     n_nodes = weights.shape[0]
@@ -52,15 +56,31 @@ def compress(weights: Any, delays: Any) -> Rows:
         listed = weights.tocoo()
         targets, sources, values = listed.row, listed.col, listed.data
     starts = np.searchsorted(targets, np.arange(n_nodes + 1))
-    lags = np.empty(0)
-    if delays is not None:
-        delays = _matrix("delays", delays, least=0)
-        if delays.ndim == 0:
-            lags = np.full(values.size, delays)
-        else:
-            check_square("delays", delays.shape, n_nodes)
-            lags = delays[targets, sources] if values.size else lags
-    return Rows(starts, sources.astype(np.int32), values, lags)
+    lags, choices = _lags(delays, targets, sources, n_nodes)
+    return Rows(starts, sources.astype(np.int32), values, lags), choices
+
+
+def _lags(
+    delays: Any, targets: IntArray, sources: IntArray, n_nodes: int
+) -> tuple[FloatArray, IntArray]:
+    only = np.zeros((), np.int64)
+    if delays is None:
+        return np.empty((1, 0)), only
+    delays = _matrix("delays", delays, least=0)
+    if delays.ndim == 0:
+        return np.full((1, len(sources)), delays), only
+    if delays.ndim <= 2:
+        check_square("delays", delays.shape, n_nodes)
+        return (delays[targets, sources] if len(sources) else np.empty(0))[None], only
+    if delays.shape[-2:] != (n_nodes, n_nodes) or not delays.size:
+        raise ValueError(
+            f"delays must have shape (..., {n_nodes}, {n_nodes}), a matrix a run, "
+            f"got {delays.shape}"
+        )
+    each = _checks.as_rows(delays[..., targets, sources])
+    known: dict[bytes, int] = {}
+    choices = np.array([known.setdefault(row.tobytes(), len(known)) for row in each])
+    return each[np.unique(choices, return_index=True)[1]], choices.reshape(delays.shape[:-2])
 
 
 def _matrix(name: str, matrix: Any, least: float = -np.inf) -> Any:

@@ -42,24 +42,48 @@ struct Entry {
     SYNCHRA_INLINE void write(double* entry) const {
         SYNCHRA_UNROLL for (Size k = 0; k < kParts; ++k) store(entry + k * kPart, parts[k]);
     }
+    /// Writes `Count` equal pieces, `stride` apart.
+    template <Size Count>
+    SYNCHRA_INLINE void scatter(double* first, Size stride) const {
+        constexpr Size kPiece = kSize / Count, kEach = kPiece < kPart ? kPiece : kPart;
+        SYNCHRA_UNROLL for (Size k = 0; k < kSize; k += kEach) {
+            typename Vector<kEach>::Type piece = {};
+            SYNCHRA_UNROLL for (Size i = 0; i < kEach; ++i) {
+                piece[i] = parts[k / kPart][k % kPart + i];
+            }
+            store(first + k / kPiece * stride + k % kPiece, piece);
+        }
+    }
 };
 
-/// Rows of like length share a slice, whose sums are independent and so overlap in the pipeline.
-template <Size Width>
-void sum_taps(const FieldMap& map, const double* phasors, double* field) {
-    constexpr Size kSlice = FieldMap::kSlice;
-    const double* weights = map.weights;
-    const std::int32_t* offsets = map.offsets;
-    for (Size slice = 0; slice < map.n_slices; ++slice) {
-        Entry<Width> sums[kSlice];
-        for (Size tap = map.lengths[slice]; tap > 0; --tap, weights += kSlice, offsets += kSlice) {
-            SYNCHRA_UNROLL for (Size r = 0; r < kSlice; ++r) {
-                sums[r].add(weights[r], phasors + offsets[r] * Width);
-            }
+/// Sums `Rows` rows of a slice at once, so that they overlap in the pipeline.
+template <Size Width, Size Steps, Size Rows>
+SYNCHRA_INLINE void sum_rows(const double* weights, const std::int32_t* offsets, Size n_taps,
+                             const std::int32_t* rows, const double* phasors, double* field,
+                             Size stride) {
+    Entry<Width * Steps> sums[Rows];
+    for (; n_taps > 0; --n_taps, weights += FieldMap::kSlice, offsets += FieldMap::kSlice) {
+        SYNCHRA_UNROLL for (Size r = 0; r < Rows; ++r) {
+            sums[r].add(weights[r], phasors + offsets[r] * Width);
         }
-        SYNCHRA_UNROLL for (Size r = 0; r < kSlice; ++r) {
-            sums[r].write(field + map.rows[slice * kSlice + r] * (2 * Width));
+    }
+    SYNCHRA_UNROLL for (Size r = 0; r < Rows; ++r) {
+        sums[r].template scatter<Steps>(field + rows[r] * (2 * Width), stride);
+    }
+}
+
+/// The fields of `Steps` consecutive steps are written `stride` apart.
+template <Size Width, Size Steps = 1>
+void sum_taps(const FieldMap& map, const double* phasors, double* field, Size stride = 0) {
+    constexpr Size kSlice = FieldMap::kSlice, kFit = 8 / Entry<Width * Steps>::kParts;
+    constexpr Size kRows = kFit < 1 ? 1 : kFit < kSlice ? kFit : kSlice;
+    for (Size first = 0, tap = 0; first < map.n_slices * kSlice; first += kSlice) {
+        for (Size r = 0; r < kSlice; r += kRows) {
+            sum_rows<Width, Steps, kRows>(map.weights + tap + r, map.offsets + tap + r,
+                                          map.lengths[first + r], map.rows + first + r, phasors,
+                                          field, stride);
         }
+        tap += map.lengths[first] * kSlice;
     }
 }
 
@@ -94,7 +118,8 @@ inline void sum_dense<1>(const double* panels, Size n, const double* phasors, do
             }
         }
         SYNCHRA_UNROLL for (Size v = 0; v < kVectors; ++v) {
-            store_pairs(field + 2 * (i + v * kLanes), sums[v]);
+            store_pairs(field + 2 * (i + v * kLanes),
+                        {pair_order(sums[v].sin), pair_order(sums[v].cos)});
         }
     }
 }

@@ -3,6 +3,10 @@
 // With the phasor z = (sin, cos), the coupling on a node is S cos - C sin, where the field (S, C)
 // is a weighted sum of present and past phasors. So trigonometry is per node, and a connection
 // costs multiply-adds only. Sums run in one order at every width: lanes never change a result.
+//
+// A node whose shortest delay is d steps has its field known d steps ahead, and the phasors for
+// those steps lie side by side. Such fields are summed several steps at a time, in the same order.
+// A step of RK4 has 8 multiply-adds a connection where Euler's has 1, and 4 times the sines.
 #pragma once
 
 #include "runtime/kernels/dispatch.hpp"
@@ -20,7 +24,7 @@ struct FieldMap {
     const double* weights;
     /// kTaps: twice the position of the phasor that each weight multiplies.
     const std::int32_t* offsets;
-    /// kTaps: the rows of each slice, and its number of taps.
+    /// kTaps: the rows of each slice, longest first, and their numbers of taps.
     const std::int32_t *rows, *lengths;
     Size n_slices;
 };
@@ -31,6 +35,8 @@ struct Bend {
     Size step;
     /// The row of the field, and the position in the history of the source's phasor at t = 0.
     std::int32_t row, position;
+    /// From there to either control point.
+    std::int32_t spacing;
     /// Multiplies the second difference of that phasor and its control points.
     double weight;
 };
@@ -38,14 +44,19 @@ struct Bend {
 /// `width` runs side by side. Node i of run r is element i * width + r of an array of numbers,
 /// and the pair at twice that in an array of phasors or fields. Rates are in radians a step.
 struct KuramotoBlock {
+    /// Fields are summed 1, 2, 4... kAhead steps at a time.
+    static constexpr Size kReaches = 3, kAhead = 1 << (kReaches - 1);
+
     Size width, n_nodes;
     /// Nodes that each array has room for: a multiple of kPanel, above n_nodes.
     Size n_padded;
     bool rk4;
 
     /// From the history: n_padded rows for the end of the step, then for RK4 as many for its
-    /// middle.
-    FieldMap past;
+    /// middle. Each row is in one map, and map k is applied every 2^k steps.
+    FieldMap past[kReaches];
+    /// Steps since `resume`, modulo kAhead: the part of `past_field` that is next in turn.
+    Size turn;
     /// From `phasors`, at the middle and the end of the step.
     FieldMap present_middle, present_end;
     /// Whether those read the control points: there are delays under one step.
@@ -53,11 +64,11 @@ struct KuramotoBlock {
     /// Sorted by step; the last one never comes.
     const Bend* bends;
 
-    /// All delay lines lie end to end and slide forward together, so that each node's newest entry
-    /// replaces the next node's oldest and a tap never wraps. Euler adds the phasor each step; RK4
-    /// adds it between the Bezier control points before and after it.
+    /// All delay lines lie end to end and slide forward together, so that each line's newest entry
+    /// replaces the next line's oldest and a tap never wraps. Euler has a line a node, of phasors;
+    /// RK4 has that between the lines of the Bezier control points before and after them.
     double* history;
-    /// Where each node's entries for this step go.
+    /// [slot][node]: where each line's entry for this step goes. Null without delays.
     const std::int32_t* heads;
 
     double *phases, *turns;
@@ -68,8 +79,9 @@ struct KuramotoBlock {
     std::uint64_t* counters;
     double noise;
 
-    /// Scratch: n_padded phasors and then their control points; fields; the rates of the stages.
-    double *phasors, *past_field, *present_field, *stages[4];
+    /// Scratch: n_padded phasors and then their control points; past fields for kAhead steps; the
+    /// present field; the rates of the stages.
+    double *phasors, *past_field, *present_field, *stages[3];
 };
 
 /// A stretch of steps, and where their samples go.

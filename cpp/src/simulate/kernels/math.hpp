@@ -89,16 +89,26 @@ SYNCHRA_INLINE F64 gaussian(U64 counter) {
 #define SYNCHRA_LOW 0, 8, 1, 9, 2, 10, 3, 11
 #define SYNCHRA_HIGH 4, 12, 5, 13, 6, 14, 7, 15
 #elif defined(SYNCHRA_LEVEL_AVX2)
-#define SYNCHRA_EVEN 0, 2, 4, 6
-#define SYNCHRA_ODD 1, 3, 5, 7
-#define SYNCHRA_LOW 0, 4, 1, 5
-#define SYNCHRA_HIGH 2, 6, 3, 7
+#define SYNCHRA_EVEN 0, 4, 2, 6
+#define SYNCHRA_ODD 1, 5, 3, 7
+#define SYNCHRA_LOW 0, 4, 2, 6
+#define SYNCHRA_HIGH 1, 5, 3, 7
 #else
 #define SYNCHRA_EVEN 0, 2
 #define SYNCHRA_ODD 1, 3
 #define SYNCHRA_LOW 0, 2
 #define SYNCHRA_HIGH 1, 3
 #endif
+
+/// To or from the order of lanes in `load_pairs` and `store_pairs`. On AVX2 a shuffle between the
+/// halves of a vector is slow, so it is done once, on the angle or on the result.
+SYNCHRA_INLINE F64 pair_order(F64 v) {
+#if defined(SYNCHRA_LEVEL_AVX2)
+    return SYNCHRA_SHUFFLE(v, v, 0, 2, 1, 3);
+#else
+    return v;
+#endif
+}
 
 /// Reads kLanes (sin, cos) pairs.
 SYNCHRA_INLINE Phasor load_pairs(const double* p) {
