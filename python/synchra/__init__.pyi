@@ -18,6 +18,7 @@ from .pipeline import (
     analyze as analyze,
     analyze_cohort as analyze_cohort,
     load_results as load_results,
+    signal_quality as signal_quality,
 )
 from .simulate import kuramoto as kuramoto
 

@@ -26,13 +26,25 @@ def attach(namespace: dict[str, Any]) -> tuple[Callable[[str], Any], Callable[[]
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
         if module == ".":
             return import_module(f".{name}", package)
-        namespace[name] = getattr(import_module(module, package), name)
+        namespace[name] = _readable(getattr(import_module(module, package), name))
         return namespace[name]
 
     def names() -> list[str]:
         return sorted({*exports(folder)[0], *(name for name in namespace if name[:2] == "__")})
 
     return get, names
+
+
+def _readable(value: Any) -> Any:
+    """Keep the annotations out of the signature that `help` shows: NumPy's fill a screen."""
+    import inspect
+
+    function = vars(value).get("__init__") if isinstance(value, type) else value
+    if inspect.isfunction(function) and not hasattr(function, "__signature__"):
+        parameters = inspect.signature(function).parameters.values()
+        bare = [x.replace(annotation=x.empty) for x in parameters]
+        function.__signature__ = inspect.Signature(bare)  # type: ignore[attr-defined]
+    return value
 
 
 @cache

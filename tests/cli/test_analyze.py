@@ -114,7 +114,8 @@ def test_montage_and_annotations_apply_once(quick, data_dir, tmp_path):
 def test_every_keyword_and_step_has_an_option():
     options = {option.name for option in command.params}
     keywords = set(inspect.signature(analyze).parameters)
-    assert keywords - options == {"source", "params", "preprocess", "rng", "n_jobs", "progress"}
+    renamed, for_python = {"params", "preprocess", "rng", "n_jobs"}, {"ch_names", "progress"}
+    assert keywords - options == {"source", *renamed, *for_python}
     assert {x.name for x in fields(Preprocessing) if not x.default} - options == {
         "gfp_clean_epochs",
         "ica_components",
@@ -135,7 +136,7 @@ def test_help_lists_the_declared_measures_and_bands(cli):
     outputs = [output for measure in MEASURES.values() for output in measure.outputs]
     options = [option.opts[0] for option in command.params[1:]]
     assert [name for name in [*MEASURES, *outputs, *BANDS, *options] if name not in text] == []
-    steps = text.partition("Preprocessing (off by default):")[2].partition("Output and")[0]
+    steps = text.partition("--no-quality")[2].partition("Output and")[0]
     assert re.findall(r"^  --([\w-]+)", steps, re.MULTILINE) == [x.replace("_", "-") for x in STEPS]
 
 

@@ -1,9 +1,9 @@
 import base64
-import io
 import re
 import shutil
 import subprocess
 from html.parser import HTMLParser
+from xml.etree.ElementTree import fromstring
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,10 @@ class Page(HTMLParser):
 
     def handle_data(self, data):
         self.text += f"{data} "
+
+
+def pictures(html):
+    return [fromstring(base64.b64decode(x)) for x in re.findall(r"base64,([^\"]+)", html)]
 
 
 def report(path, tables, **content):
@@ -70,7 +74,7 @@ def test_it_gives_the_channels_the_values_and_the_method(data_dir, tmp_path):
         "Diambra",
     ):
         assert expected in page.text
-    assert all(source.startswith(("#", "data:image/png")) for source in page.sources)
+    assert all(source.startswith(("#", "data:image/svg+xml")) for source in page.sources)
     assert sum(source.startswith("data:") for source in page.sources) == 3
 
 
@@ -83,9 +87,12 @@ def test_every_kind_of_measure_has_a_picture_and_a_sentence(tmp_path):
     for measure in kinds:
         assert "<img" in html.split(f'<h2 id="{measure.outputs[0]}">')[1].split("<h2")[0]
         assert measure.citations[0] in page.text
-    for source in re.findall(r"base64,([^\"]+)", html):
-        grey = np.asarray(Image.open(io.BytesIO(base64.b64decode(source))).convert("L"))
-        assert min(grey[[0, -1]].min(), grey[:, [0, -1]].min()) > 240, "a label is cut off"
+    for picture in pictures(html):
+        width, height = (int(picture.get(x)) for x in ("width", "height"))
+        for text in picture.iterfind("{*}text"):
+            x, y = map(float, re.findall(r"[-\d.]+", text.get("transform"))[:2])
+            assert 5 < x < width - 5, "a label is cut off"
+            assert 5 < y < height - 5, "a label is cut off"
 
 
 def test_it_stays_small_for_a_night_and_for_a_thousand_recordings(tmp_path):
@@ -140,6 +147,6 @@ def test_in_a_browser_labels_stay_text_and_the_pictures_show(tmp_path):
     assert not page.tags & {"script", "i"}
     assert f"Used (6) {HOSTILE}, =1+1" in page.text
     assert "<img src=x> (<b>why</b>)" in page.text
-    for source in re.findall(r"base64,([^\"]+)", dom):
-        assert Image.open(io.BytesIO(base64.b64decode(source))).width > 300
+    assert all(int(picture.get("width")) > 300 for picture in pictures(dom))
+    assert not any(picture.findall(".//{*}script") for picture in pictures(dom))
     assert len(Image.open(tmp_path / "page.png").convert("RGB").getcolors(2**24)) > 1000

@@ -8,6 +8,21 @@ from ..measures import Measure, described_measure, select_outputs
 Json = Mapping[str, Any]
 
 _MNE = "Gramfort A et al. (2013). MEG and EEG data analysis with MNE-Python. Front Neurosci 7:267."
+_PREP = (
+    "Bigdely-Shamlo N et al. (2015). The PREP pipeline: standardized preprocessing for "
+    "large-scale EEG analysis. Front Neuroinform 9:16."
+)
+_NULLS = {
+    "phase": "with new Fourier phases",
+    "shift": "rotated in time",
+    "shuffle": "with shuffled samples",
+    "trials": "with shuffled windows",
+}
+_MENDS = {
+    "interpolate": "spherical-spline interpolation of {}",
+    "dropped": "exclusion of {}",
+    "masked_clipping": "masking of clipped samples of {}",
+}
 _ROWS = {"region": "", "channel": " for each channel", "member": " for each channel"}
 #: Keywords that change how a value is computed, and never the value.
 _NO_EFFECT = ("algorithm",)
@@ -22,15 +37,18 @@ def methods(record: Json) -> tuple[str, list[str]]:
         references.extend(source for source in sources if source not in references)
         return str(sorted(references.index(source) + 1 for source in sources))
 
-    sentences = [_data(record), *_selection(parameters)]
-    if steps := list(_preprocessing(parameters.get("preprocess") or {})):
+    sentences = [_data(record), *_selection(parameters), *_conditions(parameters, recordings)]
+    asked = parameters.get("preprocess") or {}
+    if asked.get("clean"):
+        sentences.append(_cleaning(recordings, cite([_PREP]), cite([_MNE])))
+    if steps := list(_preprocessing(asked)):
         sentences.append(f"With MNE-Python {cite([_MNE])}, the signals were {_and(steps)}.")
     for name, outputs in select_outputs(parameters["measures"], described_measure).items():
         used = [x["measures"][name] for x in recordings if name in x["measures"]]
         if used:
             measure = described_measure(name)
             sentences.append(_measure(measure, outputs, parameters, used, cite(measure.citations)))
-    return " ".join([*sentences, *_lost_and_null(parameters)]), references
+    return " ".join([*sentences, *_lost(parameters)]), references
 
 
 def _and(items: Iterable[str]) -> str:
@@ -55,6 +73,8 @@ def _data(record: Json) -> str:
 
 
 def _selection(parameters: Json) -> Iterator[str]:
+    if excluded := parameters.get("exclude"):
+        yield f"{_and(excluded)} {'was' if len(excluded) == 1 else 'were'} left out."
     if parameters.get("montage"):
         yield "The longitudinal bipolar montage was derived."
     tmin, tmax = parameters.get("tmin"), parameters.get("tmax")
@@ -68,7 +88,53 @@ def _selection(parameters: Json) -> Iterator[str]:
         yield f"The regions were {_and(named)}."
 
 
+def _conditions(parameters: Json, recordings: Sequence[Json]) -> Iterator[str]:
+    counts = [x["trials"] for x in recordings if "trials" in x]
+    if not (events := parameters.get("events")) or not counts:
+        return
+    names = dict.fromkeys(name for own in counts for name in own)
+    listed = _and(f"{name} ({_span(x.get(name, 0) for x in counts)})" for name in names)
+    trial = "a marked block or an epoch"
+    if events["tmax"] is not None:
+        trial = f"an epoch from {events['tmin']:g} to {events['tmax']:g} s round its marker"
+    each = " in each recording" * (len(counts) > 1)
+    yield f"A trial was {trial}. The conditions, with their trials{each}, were {listed}."
+
+
+def _cleaning(recordings: Sequence[Json], prep: str, mne: str) -> str:
+    """Say what cleaning found, which differs between recordings."""
+    done = [x["preprocessing"] for x in recordings]
+
+    def where(found: Sequence[Any]) -> str:
+        return f" in {len(found)} of {len(done)} recordings" * (len(done) > 1)
+
+    filters = [x["filter"] for x in done if "filter" in x]
+    steps = (
+        [f"a high-pass filter at {filters[0]['highpass']:g} Hz"]
+        if filters and filters[0]["highpass"]
+        else []
+    )
+    if notched := [x["notch"] for x in filters if x["notch"]]:
+        lines = _and(f"{x:g}" for x in sorted({x for own in notched for x in own}))
+        steps.append(f"a notch at {lines} Hz{where(notched)}")
+    if low := [x["lowpass"] for x in filters if x["lowpass"]]:
+        steps.append(f"a low-pass filter at {_span(low)} Hz{where(low)}")
+    for key, words in _MENDS.items():
+        if found := [x[key] for x in done if x.get(key)]:
+            which = _and(found[0]) if len(done) == 1 else f"{_span(map(len, found))} channels"
+            steps.append(words.format(which) + where(found))
+    if removed := [len(x["ica"]["removed"]) for x in done if x.get("ica", {}).get("removed")]:
+        steps.append(f"removal of independent components ({_span(removed)}){where(removed)}")
+    return (
+        f"The signals were checked for bad channels, by criteria after PREP {prep}, and for mains "
+        f"hum, blinks and clipping. Cleaning, with MNE-Python {mne}, consisted of "
+        f"{_and(steps or ['no step'])}."
+    )
+
+
 def _preprocessing(steps: Json) -> Iterator[str]:
+    if rebuilt := steps.get("interpolate"):
+        yield f"interpolated at {_and(rebuilt)} by spherical splines"
     if isinstance(reference := steps.get("reference"), list):
         yield f"re-referenced to {_and(reference)}"
     phrases = {
@@ -81,6 +147,9 @@ def _preprocessing(steps: Json) -> Iterator[str]:
         "reject_gfp": "cleared of {epoch:g} s epochs whose global field power left the mean "
         "\N{PLUS-MINUS SIGN} {gfp_sd:g} SD of the clean ones",
         "ica": "cleaned of artefact components by ICA",
+        "reject_uv": "cleared of {epoch:g} s epochs in which a channel spanned over "
+        "{reject_uv:g} \N{MICRO SIGN}V",
+        "laplacian": "transformed to the surface Laplacian by spherical splines",
     }
     notches = ", ".join(f"{x:g}" for x in steps.get("notch") or ())
     yield from (
@@ -105,6 +174,15 @@ def _measure(
         f" was computed{_ROWS.get(measure.rows, ' for each pair of channels')} "
         f"{'over' if measure.pool else 'in'} {spacing} of {window} s"
         f"{'' if step == window else f', every {step} s'}, {_bands(measure, bands)}."
+    ) + _null(measure, parameters.get("surrogates"))
+
+
+def _null(measure: Measure, n: int | None) -> str:
+    if not n or not measure.null:
+        return ""
+    return (
+        f" Its null is the mean \N{PLUS-MINUS SIGN} 2 SD of {n} surrogates, each channel "
+        f"{_NULLS[measure.null]}."
     )
 
 
@@ -130,12 +208,7 @@ def _filter(design: Json | None) -> str:
     return f", after a {phase} {kind} filter of order {design['order']}"
 
 
-def _lost_and_null(parameters: Json) -> Iterator[str]:
-    if n := parameters.get("surrogates"):
-        yield (
-            f"The null band of PC-entropy is the mean \N{PLUS-MINUS SIGN} 2 SD of {n} "
-            "phase-randomised surrogates of each window."
-        )
+def _lost(parameters: Json) -> Iterator[str]:
     flat = parameters.get("flat")
     constant = f"constant for {flat:g} s or more, " if flat else ""
     yield (

@@ -1,5 +1,6 @@
 from .columns import (
     FEATURE_COLUMNS as FEATURE_COLUMNS,
+    GAP_STEPS as GAP_STEPS,
     NULL_COLUMNS as NULL_COLUMNS,
     NUMBER_COLUMNS as NUMBER_COLUMNS,
     NUMERIC as NUMERIC,
@@ -18,7 +19,6 @@ from .folder import (
     is_report as is_report,
 )
 from .frames import (
-    GAP_STEPS as GAP_STEPS,
     ColumnNames as ColumnNames,
     as_columns as as_columns,
     as_text as as_text,

@@ -16,6 +16,8 @@ TRIAL_COLUMNS = ("trial", "time")
 NUMERIC = (*NUMBER_COLUMNS, *TRIAL_COLUMNS, *NULL_COLUMNS)
 #: The columns that say what a value measures. Rows that agree in them are one feature.
 FEATURE_COLUMNS = ("measure", "band", "region", "channel", "channel2", "scale", "frequency")
+#: A pause of more than this many usual steps between two windows is a gap.
+GAP_STEPS = 1.5
 
 
 class Coded(NamedTuple):

@@ -15,8 +15,6 @@ from .columns import FEATURE_COLUMNS
 #: One column's name, or several.
 ColumnNames: TypeAlias = str | Sequence[str]
 
-#: A pause of more than this many usual steps between two windows is a gap.
-GAP_STEPS = 1.5
 _UNITS = {"scale": "scale {}", "frequency": "{} Hz"}
 _NOT_STAGES = ("MT", "unscored")
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._messages import counted, printable
+from .._errors import ReadError
+from .._messages import and_more, counted, printable
 from .._results import build_info, to_json
 from ._shared import split_list
 
@@ -19,23 +20,32 @@ _FFT_NOTES = {
     "build with -DSYNCHRA_FFT=eigen for one without it",
     "eigen": "built without FFTW: slower transforms, and no GPL code",
 }
-_MOST_LISTED = 8
+_MOST_LISTED = 20
+_FIGURES = {
+    "correlation": ".2f",
+    "noise": ".2f",
+    **dict.fromkeys(("hum", "drift", "blinks"), ".0%"),
+    "clipped": ".1%",
+}
 
 
 @click.command()
 @click.argument("file", required=False, type=click.Path(path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option("--sfreq", type=float, metavar="HZ", help="Sampling rate, if the file states none.")
-@click.option("--channels", metavar="A,B,...", help="Channels in any spelling, or 'all'.")
+@click.option("--channels", metavar="A,B,...", help="Channels in any spelling, 'all' or a type.")
+@click.option("--exclude", metavar="A,B,...", help="Channels to leave out.")
 @click.option("--montage", type=click.Choice(["bipolar"]), help="Derive the bipolar montage.")
-def command(
-    file: Path | None, as_json: bool, sfreq: float | None, channels: str | None, montage: Any
-) -> None:
-    """Describe this installation, or which channels of FILE would be used and why."""
+@click.option("--positions", metavar="MONTAGE", help="A montage file, or one of MNE's.")
+@click.option("--quality/--no-quality", default=True, help="Check the signal.  [default: quality]")
+def command(file: Path | None, as_json: bool, quality: bool, **reading: Any) -> None:
+    """Describe this installation, or the channels, markers and signal quality of FILE."""
     facts = build_info()
     if file is None:
-        if (sfreq, channels, montage) != (None, None, None):
-            raise click.UsageError("--sfreq, --channels and --montage need a FILE")
+        if any(value is not None for value in reading.values()):
+            raise click.UsageError(
+                "--exclude, --positions, --sfreq, --channels and --montage need a FILE"
+            )
         lines = _installation_lines(facts)
     elif file.is_dir() and (found := _recordings_in(file)) != [file]:
         facts["recordings"] = found
@@ -43,8 +53,10 @@ def command(
     else:
         from ..io import read
 
-        wanted = None if channels is None else split_list(channels)
-        facts |= _describe(read(file, sfreq=sfreq, channels=wanted, montage=montage))
+        lists = {k: split_list(x) for k in ("channels", "exclude") if (x := reading[k]) is not None}
+        reading.update(lists)
+        recording = read(file, **reading)
+        facts |= _describe(recording) | (_quality(recording) if quality else {})
         lines = _recording_lines(facts)
     text = "\n".join(map(printable, lines))
     click.echo(json.dumps(to_json(facts), indent=2) if as_json else text)
@@ -79,10 +91,40 @@ def _describe(recording: "Recording") -> dict[str, Any]:
         "channels": recording.ch_names,
         "labels": recording.labels,
         "left_out": recording.left_out,
-        "regions": {region: region_channels(recording.ch_names, region) for region in REGIONS},
+        "regions": {
+            x: region_channels(recording.ch_names, x, recording.positions) for x in REGIONS
+        },
         "annotations": dict(Counter(x.description for x in recording.annotations).most_common()),
+        "triggers": dict(Counter(x.description for x in recording.triggers()).most_common()),
         "warnings": recording.notes,
     }
+
+
+def _quality(recording: "Recording") -> dict[str, Any]:
+    from ..pipeline import quality_columns
+
+    try:
+        columns, faults = quality_columns(recording)
+    except ReadError:
+        raise
+    except ValueError as error:  # Too short to judge.
+        return {"quality": {}, "faults": [str(error)]}
+    return {"quality": columns, "faults": faults}
+
+
+def _quality_lines(columns: dict[str, list[Any]], faults: list[str]) -> list[str]:
+    if not columns:
+        return faults
+    in_volts = max((x for x in columns["amplitude"] if x == x), default=0) < 0.01
+    in_volts &= min((x for x in columns["amplitude"] if x > 0), default=1) > 1e-9
+    cells = {
+        "amplitude": [f"{x * 1e6:.1f} uV" if in_volts else f"{x:.3g}" for x in columns["amplitude"]]
+    }
+    cells |= {name: [format(x, style) for x in columns[name]] for name, style in _FIGURES.items()}
+    rows = zip(columns["channel"], *cells.values(), columns["faults"], strict=True)
+    shown = [(name, *("-" if "nan" in x else x for x in rest)) for name, *rest in rows]
+    table = _table([("name", *cells, "faults"), *shown])
+    return [*table, *(f"  {x}" for x in faults or ["No fault was found."])]
 
 
 def _recording_lines(facts: dict[str, Any]) -> list[str]:
@@ -102,10 +144,13 @@ def _recording_lines(facts: dict[str, Any]) -> list[str]:
     ]
     if left_out := facts["left_out"]:
         lines += ["", f"Left out ({len(left_out)}):", *_table(list(left_out.items()))]
-    if counts := facts["annotations"]:
-        rows = [(str(count), text) for text, count in counts.items()]
-        more = [("", f"and {len(rows) - _MOST_LISTED} more kinds")] * (len(rows) > _MOST_LISTED)
-        lines += ["", f"Annotations ({sum(counts.values())}):", *_table(rows[:_MOST_LISTED] + more)]
+    for kind in ("annotations", "triggers"):
+        if rows := [(str(count), text) for text, count in facts[kind].items()]:
+            more = and_more(rows, _MOST_LISTED).lstrip()
+            table = _table(rows[:_MOST_LISTED] + [("", f"{more} kinds")] * bool(more))
+            lines += ["", f"{kind.capitalize()} ({sum(facts[kind].values())}):", *table]
+    if "quality" in facts:
+        lines += ["", "Signal quality:", *_quality_lines(facts["quality"], facts["faults"])]
     return lines
 
 

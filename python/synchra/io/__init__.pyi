@@ -32,7 +32,11 @@ from ._annotations.meaning import (
 )
 from ._channels.labels import parse_label as parse_label, parse_labels as parse_labels
 from ._channels.montage import check_names as check_names, find_channel as find_channel
-from ._channels.positions import channel_neighbors as channel_neighbors
+from ._channels.placing import montage_points as montage_points
+from ._channels.positions import (
+    channel_neighbors as channel_neighbors,
+    head_directions as head_directions,
+)
 from ._channels.verdicts import SENSORS as SENSORS
 from ._formats.bids.layout import (
     bids_entities as bids_entities,

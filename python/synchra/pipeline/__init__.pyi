@@ -4,9 +4,11 @@ from ._cohort.run import CohortResult as CohortResult, analyze_cohort as analyze
 from ._engine.events import Events as Events
 from ._features import EpochFeatures as EpochFeatures
 from ._preprocess.steps import Preprocessing as Preprocessing
+from ._signal_quality import signal_quality as signal_quality
 from ._stream import Stream as Stream
 
 # isort: split
 # Internal: for Synchra's other packages.
 from ._cohort.publish import SummaryRow as SummaryRow
 from ._cohort.run import run_cohort as run_cohort
+from ._signal_quality import quality_columns as quality_columns

@@ -123,7 +123,8 @@ class EpochFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     def _measure(self, data: FloatArray) -> tuple["pd.DataFrame", list[str]]:
         shared = ("measures", "bands", "regions", "params", "pairs", "flat")
         n, sfreq = self.n_times_, self.sfreq_
-        settings = Settings(window=n / sfreq, **{name: getattr(self, name) for name in shared})
+        options = {name: getattr(self, name) for name in shared}
+        settings = Settings(window=n / sfreq, quality=False, **options)
         for name in settings.outputs:
             if settings.measure(name).pool:
                 raise ValueError(f"{name} pools all epochs, so it has no value for a single one")

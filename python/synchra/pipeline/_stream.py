@@ -183,7 +183,7 @@ def _causal_tasks(settings: Settings, recording: Recording) -> list[Task]:
     options = settings.parameters["bandpass"]
     if (options.setdefault("phase", "forward"), options.get("method", "iir")) != ("forward", "iir"):
         raise ValueError(f"a stream needs a forward IIR filter, got bandpass parameters {options}")
-    tasks = make_tasks(settings, recording.ch_names, recording.sfreq)
+    tasks = make_tasks(settings, recording)
     for task in tasks:
         if task.signal.analytic or task.measure.pool:
             needs = "the whole recording" if task.measure.pool else "future samples"

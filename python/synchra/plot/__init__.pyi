@@ -1,3 +1,4 @@
+from ._colors import COLORS as COLORS
 from ._connections import connection_circle as connection_circle, connections as connections
 from ._curves import curves as curves, mse_curves as mse_curves, scatter_fit as scatter_fit
 from ._distributions import box_plot as box_plot, histograms as histograms, qq as qq
@@ -12,11 +13,12 @@ from ._results import (
     roc as roc,
     volcano as volcano,
 )
-from ._style import COLORS as COLORS, plain as plain
+from ._style import plain as plain
 from ._time import hypnogram as hypnogram, time_course as time_course
 
 # isort: split
 # Internal: for Synchra's other packages.
+from ._colors import color_limits as color_limits, scalp_field as scalp_field
 from ._style import (
     capitalized as capitalized,
     finish as finish,

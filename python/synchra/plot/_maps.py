@@ -15,28 +15,23 @@ from .. import _checks
 from .._errors import warn
 from .._results import list_cells
 from .._types import FloatArray
+from ._colors import color_limits, scalp_field
 from ._style import axes, capitalized, floats, name_ticks, plain
 
 Limits: TypeAlias = tuple[float, float] | None
 
 _MISSING = "#DDDDDD"
-_GRID = 96
 _MOST_NAMED = 40
-# Further than this many head radii from every electrode, nothing is drawn.
-_REACH = 0.55
 
 
 def _colors(values: FloatArray, limits: Limits) -> dict[str, Any]:
     """Return a diverging scale around zero for values of both signs, else a sequential one."""
-    finite = values[np.isfinite(values)]
     if limits is not None:
         low, high = (_checks.number("limits", end) for end in limits)
         if low >= high:
             raise ValueError(f"limits must be (low, high), got {limits}")
     else:
-        low, high = (finite.min(), finite.max()) if finite.size else (0.0, 1.0)
-        if low < 0 < high:
-            low, high = min(low, -high), max(high, -low)
+        low, high, _ = color_limits(values)
     return {
         "cmap": colormaps["RdBu_r" if low == -high != 0 else "viridis"],
         "vmin": low,
@@ -90,9 +85,8 @@ def scalp_map(
     """
     labels, heights, xy = _placed(*_by_channel(values, ch_names), positions)
     ax, colors = axes(ax), _colors(heights, limits)
-    radius = max(1.0, 1.05 * np.hypot(*xy.T).max())
+    field, radius = scalp_field(xy, heights)
     extent = (-radius, radius, -radius, radius)
-    field = _interpolate(xy, heights, radius)
     image = ax.imshow(field, origin="lower", extent=extent, interpolation="bilinear", **colors)
     image.set_clip_path(Circle((0, 0), radius, transform=ax.transData))
     ax.add_patch(Circle((0, 0), 1, fill=False, linewidth=1.2))
@@ -151,22 +145,6 @@ def _placed(
             f"and are left off the map: {lost}"
         )
     return np.array(labels)[keep].tolist(), heights[keep], xy[keep]
-
-
-def _interpolate(xy: FloatArray, heights: FloatArray, radius: float) -> FloatArray:
-    """Fit a constant plus a weighted distance to each site: SciPy's linear RBF, less its import."""
-    # Channels at one place, such as T7-P7 and P7-T7, would make the system singular.
-    sites, site_of = np.unique(xy.round(4), axis=0, return_inverse=True)
-    means = np.bincount(site_of.ravel(), heights) / np.bincount(site_of.ravel())
-    steps = radius * ((np.arange(_GRID) + 0.5) * 2 / _GRID - 1)
-    grid = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
-    between, away = (np.linalg.norm(x[:, None] - sites, axis=-1) for x in (sites, grid))
-    system = np.pad(between, (0, 1), constant_values=1)
-    system[-1, -1] = 0
-    weights = np.linalg.solve(system, np.append(means, 0))
-    field = np.clip(away @ weights[:-1] + weights[-1], means.min(), means.max())
-    field[away.min(axis=1) > _REACH * radius] = np.nan
-    return np.asarray(field).reshape(_GRID, _GRID)
 
 
 def _heat_map(ax: Axes, values: FloatArray, colors: dict[str, Any], **options: Any) -> Any:

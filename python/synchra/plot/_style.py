@@ -15,13 +15,8 @@ from .._errors import warn
 from .._results import as_text
 from .._types import FloatArray
 from ..measures import LABELS
+from ._colors import COLORS as COLORS
 
-#: Okabe and Ito's palette, which colour-blind readers can tell apart: blue, orange, green,
-#: vermilion, purple, sky blue, yellow, black.
-COLORS: tuple[str, ...] = (
-    *("#0072B2", "#E69F00", "#009E73", "#D55E00"),
-    *("#CC79A7", "#56B4E9", "#F0E442", "#000000"),
-)
 LOWER, HIGHER, GREY = COLORS[0], COLORS[3], "#999999"
 
 Place: TypeAlias = Literal["best", "lower right", "upper center"]

@@ -13,19 +13,15 @@ from .._shared import parse_settings, split_list
 
 #: The value of ``--hypnogram`` that takes the stages from the recording itself.
 OWN_STAGES = "annotations"
+#: The value of ``--events`` that takes all markers.
+EVERY_MARKER = "all"
 STEPS = (
-    "highpass",
-    "lowpass",
-    "notch",
-    "resample",
-    "reference",
-    "drop_photic",
-    "reject_gfp",
-    "ica",
+    *("clean", "interpolate", "highpass", "lowpass", "notch", "resample", "reference"),
+    *("drop_photic", "reject_gfp", "reject_uv", "ica", "laplacian"),
 )
 
-_PATHS = ("out", "hypnogram", "annotations")
-_LISTS = ("measures", "bands", "regions", "pairs", "channels")
+_PATHS = ("out", "hypnogram", "annotations", "positions")
+_LISTS = ("measures", "bands", "regions", "pairs", "channels", "exclude")
 _TABLES = ("params", "preprocess")
 _RENAMED = {"seed": "rng", "jobs": "n_jobs", "scheduler": "client"}
 
@@ -73,6 +69,8 @@ def _resolve(config: Path, name: str, value: Any) -> Any:
         raise ValueError(f"{name} in {config} must be a path in quotes, got {value!r}")
     if name != "out" and "{stem" in value:
         return value
+    if name == "positions" and not (config.parent / Path(value).expanduser()).is_file():
+        return value  # One of MNE's montages.
     return str(config.parent / Path(value).expanduser())
 
 
@@ -93,11 +91,25 @@ def to_keywords(config: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str
     if "seed" in merged:
         _checks.integer("seed", merged["seed"], 0)
     keywords = {_RENAMED.get(key, key): value for key, value in merged.items()}
-    if isinstance(keywords.get("channels"), str):
-        keywords["channels"] = split_list(keywords["channels"])
+    for name in ("channels", "exclude"):
+        if isinstance(keywords.get(name), str):
+            keywords[name] = split_list(keywords[name])
+    keywords["events"] = _events(keywords.get("events"), keywords.pop("epoch", None))
     if keywords.get("hypnogram") == OWN_STAGES:
         keywords["hypnogram"] = True
     return keywords | {"params": params, "preprocess": _steps(steps, keywords.get("rng"))}
+
+
+def _events(names: Any, epoch: Any) -> Any:
+    if epoch is None:
+        return True if names == EVERY_MARKER else names
+    if names is None:
+        raise ValueError("--epoch needs --events, to name the markers")
+    try:
+        tmin, tmax = map(float, split_list(epoch) if isinstance(epoch, str) else epoch)
+    except (TypeError, ValueError):
+        raise ValueError(f"epoch must be two times, as in --epoch=-1,4, got {epoch!r}") from None
+    return {"names": None if names in (True, EVERY_MARKER) else names, "tmin": tmin, "tmax": tmax}
 
 
 def _copy(table: Any) -> dict[str, Any]:
@@ -107,13 +119,14 @@ def _copy(table: Any) -> dict[str, Any]:
 
 
 def _steps(steps: dict[str, Any], seed: Any) -> dict[str, Any] | None:
-    if isinstance(steps.get("reference"), str):
-        steps["reference"] = split_list(steps["reference"])
+    for name in ("reference", "interpolate"):
+        if isinstance(steps.get(name), str):
+            steps[name] = split_list(steps[name])
     if isinstance(notch := steps.get("notch"), str):
         try:
             steps["notch"] = [float(item) for item in split_list(notch)]
         except ValueError:
             raise ValueError(f"notch must be frequencies, as in 50,100, got {notch!r}") from None
-    if steps.get("ica") and seed is not None:
+    if (steps.get("ica") or steps.get("clean")) and seed is not None:
         steps.setdefault("seed", seed)
     return steps or None

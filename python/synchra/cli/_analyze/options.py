@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from .._shared import jobs_option, overwrite_option
-from .config import OWN_STAGES
+from .config import EVERY_MARKER, OWN_STAGES
 
 
 def _text(name: str, metavar: str, help: str) -> Any:
@@ -35,11 +35,17 @@ _GROUPS = {
             metavar="KEY=VALUE",
             help="A parameter of a measure, of bandpass or of preprocess: sample_entropy.m=3.",
         ),
-        _number("--surrogates", "N", "Phase surrogates for a null band of PC-entropy.", int),
+        _number("--surrogates", "N", "Surrogates for each measure's null.", int),
         _number("--seed", "N", "Seed of the surrogates and the ICA.  [default: 0]", int),
     ],
     "Channels and time": [
-        _text("--channels", "A,B", "Names in any spelling, or all.  [default: the scalp channels]"),
+        _text(
+            "--channels",
+            "A,B",
+            "Names in any spelling, all, or a type: meg, mag, grad, seeg, ecog.  [default: eeg]",
+        ),
+        _text("--exclude", "A,B", "Channels to leave out."),
+        _text("--positions", "MONTAGE", "A montage file, or one of MNE's such as biosemi128."),
         click.option("--montage", type=click.Choice(["bipolar"]), help="Derive this montage."),
         _number("--sfreq", "HZ", "Sampling rate, for files that state none."),
         _number("--window", "S", "Window length.  [default: 10, or the hypnogram's epoch]"),
@@ -52,10 +58,23 @@ _GROUPS = {
             "Sleep stages: a file, a pattern beside each recording such as {stem}.txt, "
             f"or '{OWN_STAGES}' for the recording's own.",
         ),
+        _number("--hypnogram-epoch", "S", "If the file states none.  [default: 30]"),
         _text("--annotations", "FILE", "A file or pattern; BAD spans are not analysed."),
         _number("--flat", "S", "Equal samples for so long are lost; 0 is off.  [default: 0.5]"),
     ],
-    "Preprocessing (off by default)": [
+    "Conditions": [
+        _text(
+            "--events",
+            "A,B",
+            "Markers to measure by, each for its own duration; left=T1 renames one, and "
+            f"'{EVERY_MARKER}' takes every marker, or every stage of the hypnogram.",
+        ),
+        _text("--epoch", "S,S", "Take these seconds round each marker, as in --epoch=-1,4."),
+    ],
+    "Quality and preprocessing (the steps are off by default)": [
+        _switch("quality", "Warn of faults in the signal.  [default: quality]"),
+        _switch("clean", "Mend the faults: bad channels, clipping, hum, drift and blinks."),
+        _text("--interpolate", "A,B", "Rebuild these channels from the others."),
         _number("--highpass", "HZ", "Lower edge of an FIR filter."),
         _number("--lowpass", "HZ", "Upper edge of an FIR filter."),
         _text("--notch", "HZ,HZ", "Frequencies to remove."),
@@ -63,7 +82,9 @@ _GROUPS = {
         _text("--reference", "A,B", "average, or channels such as A1,A2."),
         _switch("drop-photic", "Drop photic stimulation."),
         _switch("reject-gfp", "Drop epochs of extreme global field power."),
+        _number("--reject-uv", "UV", "Drop epochs in which a channel spans more microvolts."),
         _switch("ica", "Remove eye and muscle components."),
+        _switch("laplacian", "Take the surface Laplacian."),
     ],
     "Output and running": [
         _text("--out", "DIR", "Output folder.  [default: NAME_synchra]"),

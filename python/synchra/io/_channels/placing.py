@@ -45,7 +45,7 @@ def without_wrong_positions(contents: Contents) -> Contents:
 
 def with_montage(contents: Contents, montage: object) -> Contents:
     """Replace the positions of the electrodes by a montage's."""
-    points = _points(montage)
+    points = montage_points(montage)
     channels = list(contents.channels)
     labels = parse_labels([channel.label for channel in channels])
     verdicts = judge(channels, labels)
@@ -90,7 +90,7 @@ def _is_file(montage: "str | PathLike[str]") -> bool:
     return isinstance(montage, PathLike) or Path(montage).is_file()
 
 
-def _points(montage: Any) -> dict[str, FloatArray]:
+def montage_points(montage: Any) -> dict[str, FloatArray]:
     """Return the positions in MNE's head frame of whatever ``positions`` was given as."""
     if isinstance(montage, Mapping):
         return check_positions(montage)

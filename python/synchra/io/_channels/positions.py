@@ -146,3 +146,12 @@ def channel_neighbors(
     adjacent[np.ix_(known, known)] = near[np.ix_(site_of.ravel(), site_of.ravel())]
     np.fill_diagonal(adjacent, False)
     return {x: [names[i] for i in np.flatnonzero(adjacent[k])] for k, x in enumerate(names)}
+
+
+def head_directions(ch_names: Sequence[str], positions: Positions | None = None) -> FloatArray:
+    """Return (n_channels, 3) unit vectors to the scalp electrodes; NaN where none is known."""
+    given, rays = directions(positions), np.full((len(ch_names), 3), np.nan)
+    for ray, name, label in zip(rays, ch_names, parse_labels(ch_names), strict=True):
+        site, *others = label.on_scalp or label.electrodes or [""]
+        ray[:] = given.get(name, np.nan if others else standard_directions().get(site, np.nan))
+    return rays

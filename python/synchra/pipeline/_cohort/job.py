@@ -35,6 +35,8 @@ class Job:
     #: The key of this recording's checkpoint, if it has one.
     known_key: str | None = None
     n_threads: int = 1
+    #: Whether to keep what the report draws of the signal.
+    preview: bool = False
 
 
 class Done(NamedTuple):
@@ -69,7 +71,12 @@ def perform(job: Job, progress: Progress | None = None) -> Done:
     hashing = _hash(files, in_background=job.n_threads > 1)
     if job.known_key is not None and job.known_key == _key(job, hashing.result()):
         return Done(hashing.result())
-    analysis = run(recording, settings, name=job.name, n_jobs=job.n_threads, progress=progress)
+    running: dict[str, Any] = {
+        "n_jobs": job.n_threads,
+        "progress": progress,
+        "preview": job.preview,
+    }
+    analysis = run(recording, settings, name=job.name, **running)
     table, inputs = analysis.columns, hashing.result()
     if _stamps(files) != before:
         raise OSError(f"{job.path} changed while it was being analysed")
@@ -88,11 +95,10 @@ def _open(job: Job) -> tuple["io.Recording", Settings, list[Path]]:
     """Return the recording, what remains to be done with it, and every file that counts."""
     given = job.settings
     with collect_warnings():  # They stay in the recording's notes.
-        recording = io.read(
-            job.path, sfreq=given.sfreq, channels=given.channels, montage=given.montage
-        )
+        recording = io.read(job.path, **given.reading)
     own: dict[str, Any] = {k: companion(k, x, job.path) for k, x in patterns(given).items()}
-    settings = replace(given, channels=None, montage=None, **own)
+    done: dict[str, Any] = dict.fromkeys(given.reading)
+    settings = replace(given, **done, **own)
     inside = sorted(x for x in job.path.rglob("*") if x.is_file()) if job.path.is_dir() else []
     beside = [x for option in FILE_OPTIONS if isinstance(x := getattr(settings, option), Path)]
     return recording, settings, list(dict.fromkeys([*recording.files, *inside, *beside]))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ... import _checks, io
 from ..._errors import collect_warnings
-from ...io import Annotation, Recording, Segment, check_names
+from ...io import Recording, Segment, check_names
 from .._engine.run import run
 from .._engine.settings import Settings
 from .inputs import check_pattern, is_pattern
@@ -31,6 +31,8 @@ def make_settings(options: Mapping[str, Any]) -> Settings:
     if settings.channels is not None and not check_names("channels", settings.channels):
         raise ValueError("channels must name at least one channel, got none")
     files = {option: _file_option(option, getattr(settings, option)) for option in FILE_OPTIONS}
+    if isinstance(montage := settings.positions, str | PathLike) and Path(montage).is_file():
+        files["positions"] = Path(montage).absolute()
     return replace(settings, rng=settings.seed, **files)
 
 
@@ -46,8 +48,8 @@ def _file_option(option: str, value: Any) -> Any:
         if not (path := Path(value).expanduser().absolute()).is_file():
             raise FileNotFoundError(f"there is no {option} file {value}")
         return path
-    if option == "annotations" and value is not None:
-        return [Annotation(*item) for item in value]
+    if option == "annotations" and value is not None and not hasattr(value, "orig_time"):
+        return list(io.as_annotations(value))
     return None if value is False else value
 
 
@@ -64,7 +66,11 @@ def check_for_many(settings: Settings) -> None:
     for name in (name for name in settings.outputs if name not in settings.own):
         if design or settings.parameters[name] != settings.measure(name).parameters:
             params = {name: settings.parameters[name], "bandpass": design}
-            _try_out(Settings(measures=[name], params=params, bands="alpha" if design else None))
+            _try_out(
+                Settings(
+                    measures=[name], params=params, bands="alpha" if design else None, quality=False
+                )
+            )
 
 
 def _try_out(settings: Settings) -> None:

@@ -28,6 +28,9 @@ if TYPE_CHECKING:
     import pandas as pd
     from distributed import Client
 
+#: Of a larger cohort, the report draws the signal of evenly spread recordings.
+_MOST_PREVIEWS = 500
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class CohortResult:
@@ -217,6 +220,7 @@ class _Run:
         self._stored = {name: self.checkpoints.load(name) or {} for name in paths}
         self._entries: dict[str, dict[str, Any]] = {}
         self._failed: dict[str, str] = {}
+        self._previewed = set(list(paths)[:: -(-len(paths) // _MOST_PREVIEWS)])
 
     def execute(self, n_cores: int, client: Any) -> None:
         """Run a lone recording on threads, with its errors as they are, and more on workers."""
@@ -249,6 +253,7 @@ class _Run:
             parameters=self._parameters,
             known_key=None if self._settings.own else self._stored[name].get("key"),
             n_threads=n_threads,
+            preview=name in self._previewed,
         )
 
     def _receive(self, job: Job, reply: Reply) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Integral
+from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
@@ -36,6 +37,8 @@ BandsLike: TypeAlias = str | Sequence[str] | Mapping[str, Edges]
 RegionsLike: TypeAlias = str | Sequence[str] | Mapping[str, Sequence[str] | None]
 MeasuresLike: TypeAlias = Sequence[str | Callable[..., Any]] | Mapping[str, Callable[..., Any]]
 
+#: The options that go to `read`.
+READING = ("sfreq", "channels", "montage", "exclude", "positions", "ch_names")
 _FILTER_DEFAULTS = {"order": 4, "method": "iir", "phase": "zero"}
 _NUMBER = r"\s*(\d+\.?\d*|\.\d+)\s*"
 _OWN_BAND = re.compile(rf"(?:([^=]+)=)?{_NUMBER}-{_NUMBER}")
@@ -65,6 +68,11 @@ class Settings:
     rng: Seed = 0
     chunk: float | None = None
     events: "Events | Mapping[str, Any] | Sequence[str] | bool | None" = None
+    exclude: Sequence[str] | None = None
+    positions: Any = None
+    ch_names: Sequence[str] | None = None
+    hypnogram_epoch: float | None = None
+    quality: bool = True
 
     #: The user's own functions, by name.
     own: dict[str, OwnMeasure] = field(init=False)
@@ -87,6 +95,7 @@ class Settings:
         self.region_members = _regions("all" if self.regions is None else self.regions)
         self.pairs = None if self.pairs is None else _pairs(self.pairs)
         self._check_times()
+        self._check_reading()
         self.surrogates = _checks.integer("surrogates", self.surrogates, 0, 100_000)
         if self.surrogates == 1:
             raise ValueError("surrogates must be 0, or at least 2 to have an SD, got 1")
@@ -103,8 +112,22 @@ class Settings:
         """Return the declaration of one of the measures or outputs."""
         return self.own[name].declaration if name in self.own else find_measure(name)
 
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The keywords of `read`."""
+        return {name: getattr(self, name) for name in READING}
+
+    def _check_reading(self) -> None:
+        self.quality = _checks.flag("quality", self.quality)
+        if self.exclude is not None:
+            self.exclude = check_names("exclude", self.exclude)
+        if self.hypnogram_epoch and not (
+            self.hypnogram is True or isinstance(self.hypnogram, str | PathLike)
+        ):
+            raise ValueError("hypnogram_epoch has no effect unless hypnogram is a file, or True")
+
     def _check_times(self) -> None:
-        for name in ("window", "step", "tmax", "chunk", "sfreq"):
+        for name in ("window", "step", "tmax", "chunk", "sfreq", "hypnogram_epoch"):
             if getattr(self, name) is not None:
                 setattr(self, name, _checks.positive(name, getattr(self, name)))
         for name in ("tmin", "flat"):
@@ -137,7 +160,24 @@ class Settings:
             "regions": self.region_members,
             "params": self.parameters,
             "rng": self.seed,
+            "positions": _described_positions(self.positions),
+            "annotations": _described_annotations(self.annotations),
         }
+
+
+def _described_positions(given: Any) -> Any:
+    """Return an MNE montage as the dictionary that means the same."""
+    if not hasattr(given, "get_positions"):
+        return given
+    from ...io import montage_points
+
+    return montage_points(given)
+
+
+def _described_annotations(given: Any) -> Any:
+    if not hasattr(given, "orig_time"):
+        return given
+    return [(x["onset"], x["duration"], x["description"]) for x in given]
 
 
 def _names(argument: str, value: Any) -> list[str]:

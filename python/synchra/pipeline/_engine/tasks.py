@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ... import _core
 from ..._errors import warn
 from ..._messages import listing
-from ...io import match_channels, region_channels
+from ...io import Recording, match_channels, region_channels
 from ...measures import BANDS, Block, Measure, check_bands, filter_design
 from .settings import BROADBAND, Edges, Settings, filter_options, one_band
 
@@ -99,19 +99,19 @@ class Task:
         return len(self.rows), len(self.bands), len(self.axis_values(n_window, sfreq))
 
 
-def resolve_regions(settings: Settings, ch_names: Sequence[str]) -> dict[str, list[int]]:
+def resolve_regions(settings: Settings, recording: Recording) -> dict[str, list[int]]:
     """Return the channels of each region, in the recording's order."""
-    return {
-        name: sorted(
-            set(match_channels(ch_names, region_channels(ch_names, name) if own is None else own))
-        )
-        for name, own in settings.region_members.items()
-    }
+    names, regions = recording.ch_names, {}
+    for name, own in settings.region_members.items():
+        members = region_channels(names, name, recording.positions) if own is None else own
+        regions[name] = sorted(set(match_channels(names, members)))
+    return regions
 
 
-def make_tasks(settings: Settings, ch_names: Sequence[str], sfreq: float) -> list[Task]:
+def make_tasks(settings: Settings, recording: Recording) -> list[Task]:
     """Return the tasks in the table's order: by measure, then band, then region."""
-    regions = resolve_regions(settings, ch_names)
+    ch_names, sfreq = recording.ch_names, recording.sfreq
+    regions = resolve_regions(settings, recording)
     pairs = _resolve_pairs(settings, ch_names)
     tasks = []
     for name, outputs in settings.outputs.items():

@@ -116,7 +116,9 @@ class Design:
         if self.epoched and (span.start < low or span.stop > high):
             return np.empty(0, np.int64)
         first = span.start + max(0, math.ceil((low - span.start) / n_step)) * n_step
-        return np.arange(first, max(first, min(span.stop, high) - n_window + 1), n_step, np.int64)
+        return np.arange(
+            first, max(first, min(span.stop, high) - n_window + 1), n_step, dtype=np.int64
+        )
 
     def _warn_of_left_out(self, kept: set[int], settings: Settings, window: float) -> None:
         lost = Counter(x.condition for x in self.trials if x.number not in kept)

@@ -53,10 +53,10 @@ def warn_of_conditions(
                 f"{task.measure.name} pools the windows of {listing(kinds)} into one value; "
                 "--events all (events=True in Python) gives one for each"
             )
-        (conditions, groups), whole = grid.groups, ~spoiled[task.picks].all(axis=0)
+        (conditions, groups), whole = grid.groups, np.asarray(~spoiled[task.picks].all(axis=0))
         for i, condition in enumerate(conditions if grid.pooled_by else ()):
             if not whole[groups == i].any():
-                count = counted(np.count_nonzero(groups == i), "window")
+                count = counted(int((groups == i).sum()), "window")
                 warn(f"{recording.name}: no trial is left of {condition}: its {count} are all lost")
 
 

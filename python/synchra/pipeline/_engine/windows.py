@@ -134,8 +134,11 @@ def make_grid(
         times.append(segment.onset + offsets / sfreq)
     if not sum(map(len, starts)):
         raise ValueError(_why_no_window(recording, settings, window, hypnogram))
-    columns = {"event" if hypnogram is None else "stage": labels} if labels else {}
-    return Grid(n_window, n_step, sfreq, np.concatenate(starts), np.concatenate(times), columns)
+    columns: dict[str, Any] = {"event" if hypnogram is None else "stage": labels} if labels else {}
+    every = np.concatenate(times)
+    if recording.events and len(np.unique(every.round(9))) < len(every):  # Epochs that overlap.
+        columns["trial"] = np.repeat(np.arange(len(times), dtype=float), [len(x) for x in times])
+    return Grid(n_window, n_step, sfreq, np.concatenate(starts), every, columns)
 
 
 def by_stage(grid: Grid, events: Events, name: str) -> Grid:

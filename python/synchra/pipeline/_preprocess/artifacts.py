@@ -1,4 +1,4 @@
-"""Drop epochs of photic stimulation or of outlying global field power."""
+"""Drop epochs of photic stimulation, outlying field power or large amplitude."""
 
 import math
 import re
@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._errors import warn
+from ..._messages import listing
 from ..._types import BoolArray, FloatArray, IntArray
 from ...io import Annotation, Recording
 from .channels import LeftOut, labels_of
+from .clean import has_blinks
 
 if TYPE_CHECKING:
     from .steps import Preprocessing
@@ -85,15 +87,52 @@ def remove_artifacts(
         dropped, report["reject_gfp"] = _outlying(recording, epochs, kept, steps)
         marks += epochs.spans(dropped, "BAD_gfp")
         kept &= ~dropped
+    usable = np.column_stack([epochs.starts, epochs.stops])[kept]
+    if steps.ica or (steps.clean and has_blinks(recording)):
+        recording, found = _components(recording, usable, steps, left_out)
+        report |= found
+    if steps.reject_uv:  # After the ICA, so that the blinks it has removed cost no epoch.
+        dropped, report["reject_uv"] = _too_large(recording, epochs, kept, steps.reject_uv)
+        marks += epochs.spans(dropped, "BAD_amplitude")
+        kept &= ~dropped
     report["epochs"]["kept"] = int(kept.sum())
     if kept.mean() < 0.5:
         warn(f"{recording.name}: preprocessing drops {(~kept).sum()} of {len(kept)} epochs")
-    if steps.ica:
-        from .ica import remove_components
-
-        usable = np.column_stack([epochs.starts, epochs.stops])[kept]
-        recording, report["ica"] = remove_components(recording, usable, steps, left_out)
     return replace(recording, annotations=tuple(sorted(marks, key=lambda x: x.onset))), report
+
+
+def _components(
+    recording: Recording, usable: IntArray, steps: "Preprocessing", left_out: LeftOut
+) -> tuple[Recording, dict[str, Any]]:
+    """Remove components. If only cleaning wants that and it cannot be done, say so and go on."""
+    from .ica import remove_components
+
+    try:
+        recording, found = remove_components(recording, usable, steps, left_out)
+    except ValueError as error:
+        if steps.ica:
+            raise
+        warn(f"{recording.name}: cleaning leaves the blinks in: {error}")
+        return recording, {}
+    return recording, {"ica": found}
+
+
+def _too_large(
+    recording: Recording, epochs: Epochs, kept: BoolArray, microvolts: float
+) -> tuple[BoolArray, dict[str, Any]]:
+    spans = 1e6 * np.array(
+        [np.fmax.reduce(x, axis=1) - np.fmin.reduce(x, axis=1) for x in epochs.each(recording)]
+    )
+    over = (spans > microvolts) & kept[:, None]
+    counts = {x: int(n) for x, n in zip(recording.ch_names, over.sum(axis=0), strict=True) if n}
+    if not (kept & ~over.any(axis=1)).any():
+        worst = listing(sorted(counts, key=counts.__getitem__, reverse=True), 4)
+        raise ValueError(
+            f"reject_uv={microvolts:g} would leave nothing of {recording.name}: its quietest epoch "
+            f"spans {np.fmin.reduce(np.fmax.reduce(spans, axis=1)):.3g} microvolts, most in {worst}"
+        )
+    dropped = np.asarray(over.any(axis=1))
+    return dropped, {"dropped": np.flatnonzero(dropped).tolist(), "by_channel": counts}
 
 
 def _photic(

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from ... import _checks
+from ...io import check_names
 
 T = TypeVar("T")
 
@@ -15,10 +16,16 @@ class Preprocessing:
     """The steps to take before measuring. All are off by default.
 
     They run in the order of Shen et al.: filters, resampling, photic stimulation, global field
-    power, ICA, average reference. A reference to named channels comes first of all.
+    power, ICA, average reference. Bad channels are mended first of all, and then comes a reference
+    to named channels. The Laplacian is last.
 
     Parameters
     ----------
+    clean : bool
+        Mend what `signal_quality` finds: interpolate bad channels, mask clipping, notch out mains
+        hum and remove blinks by ICA. Unless ``highpass`` is given, it also filters at 1 Hz.
+    interpolate : list of str, optional
+        Channels to rebuild from the others by spherical splines.
     highpass, lowpass : float, optional
         The edges of the pass band in hertz, for MNE's default zero-phase FIR filter.
     notch : float or list of float, optional
@@ -32,6 +39,10 @@ class Preprocessing:
     reject_gfp : bool
         Drop epochs in which the global field power, the standard deviation across channels,
         leaves the mean +- ``gfp_sd`` standard deviations of the clean epochs.
+    reject_uv : float, optional
+        Drop epochs in which any channel spans more than this many microvolts, peak to peak.
+    laplacian : bool
+        Take the surface Laplacian (current source density), which has no reference.
     ica : bool
         Remove the independent components that MNE's detectors take for eyes or muscle.
     epoch : float
@@ -77,6 +88,10 @@ class Preprocessing:
     ica_components: int | None = None
     ica_exclude: Sequence[int] | None = None
     seed: int = 0
+    clean: bool = False
+    interpolate: str | Sequence[str] | None = None
+    reject_uv: float | None = None
+    laplacian: bool = False
 
     def __post_init__(self) -> None:
         for name, check in _CHECKS.items():
@@ -91,6 +106,8 @@ class Preprocessing:
             raise ValueError(f"gfp_clean_fraction must be at most 1, got {self.gfp_clean_fraction}")
         if self.gfp_clean_epochs == ():
             raise ValueError("gfp_clean_epochs must list at least one epoch, got none")
+        if self.laplacian and self.reference:
+            raise ValueError("reference has no effect on the Laplacian; give one of the two")
         for option, step in _NEEDS.items():
             if getattr(self, option) is not None and not getattr(self, step):
                 raise ValueError(f"{option} needs {step}=True, got {step}=False")
@@ -98,7 +115,13 @@ class Preprocessing:
     def __bool__(self) -> bool:
         """Tell whether any step is on."""
         filters = self.highpass or self.lowpass or self.notch or self.resample
-        return bool(filters or self.reference or self.drop_photic or self.reject_gfp or self.ica)
+        spatial = self.reference or self.interpolate or self.laplacian or self.ica
+        return bool(filters or spatial or self.drops_epochs or self.clean)
+
+    @property
+    def drops_epochs(self) -> bool:
+        """Whether any step rejects epochs."""
+        return bool(self.drop_photic or self.reject_gfp or self.reject_uv)
 
 
 def _several(check: Callable[[str, Any], T]) -> Callable[[str, Any], tuple[T, ...]]:
@@ -127,11 +150,12 @@ def _reference(name: str, value: object) -> str | tuple[str, ...]:
 _index = partial(_checks.integer, least=0)
 _CHECKS: dict[str, Callable[[str, Any], object]] = {
     **dict.fromkeys(("highpass", "lowpass", "resample", "epoch"), _checks.positive),
-    **dict.fromkeys(("gfp_sd", "gfp_clean_fraction"), _checks.positive),
-    **dict.fromkeys(("drop_photic", "reject_gfp", "ica"), _checks.flag),
+    **dict.fromkeys(("gfp_sd", "gfp_clean_fraction", "reject_uv"), _checks.positive),
+    **dict.fromkeys(("drop_photic", "reject_gfp", "ica", "clean", "laplacian"), _checks.flag),
     **dict.fromkeys(("gfp_clean_epochs", "ica_exclude"), _several(_index)),
     "notch": _several(_checks.positive),
     "reference": _reference,
+    "interpolate": lambda name, value: tuple(check_names(name, value)),
     "photic_after": _index,
     "photic_pause": partial(_checks.number, least=0),
     "ica_components": partial(_checks.integer, least=2),

@@ -1,0 +1,1 @@
+"""Just enough SVG for the report. Loading Matplotlib would take longer than most analyses."""

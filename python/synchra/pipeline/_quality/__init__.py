@@ -1,0 +1,1 @@
+"""Whether a signal can be trusted: bad channels, mains hum, drift, blinks and clipping."""
