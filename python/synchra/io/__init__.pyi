@@ -21,6 +21,7 @@ from ._text.tables import read_table as read_table
 
 # isort: split
 # Internal: for Synchra's other packages.
+from ._annotations.markers import event_markers as event_markers
 from ._annotations.meaning import (
     channel_of as channel_of,
     is_bad as is_bad,

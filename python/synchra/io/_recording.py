@@ -76,7 +76,8 @@ class Recording:
     epoch_tmin: float | None = None
     #: For epochs, column name to one value an epoch.
     metadata: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
-    #: ``triggers()`` reads the trigger channels, and returns an annotation for each code.
+    #: ``triggers()`` reads the trigger channels, and returns an annotation for each code; also
+    #: for each category in the further columns of a BIDS ``events.tsv``, as ``condition:easy``.
     triggers: Callable[[], tuple[Annotation, ...]] = tuple
 
     @property

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..._messages import printable
-from .series import cap_members, find_series, implanted_members
+from .series import cap_members, find_series, implanted_members, lone_members
 
 REFERENCE = "a reference electrode"
 INTRACRANIAL = "an intracranial electrode"
@@ -100,6 +100,11 @@ _WHOLE = {
     "a sphenoidal or nasopharyngeal electrode": re.compile(r"(SP|PG)[12]"),
     "an extra electrode outside the 10-05 system": re.compile(r"C[34]P"),
 }
+_SERIES = (
+    (Kind.CONTACT, implanted_members),
+    (Kind.SCALP, cap_members),
+    (Kind.UNKNOWN, lone_members),
+)
 
 
 @lru_cache(maxsize=8192)
@@ -164,10 +169,12 @@ def parse_labels(labels: Sequence[str]) -> list[Label]:
         return [Label(label.name, Kind.UNKNOWN) for label in parsed]
     series = find_series(x.name.upper() for x in parsed if x.reason != INTRACRANIAL)
     sites = {label.name.upper() for label in parsed if label.kind is Kind.SCALP}
-    for kind, find in ((Kind.CONTACT, implanted_members), (Kind.SCALP, cap_members)):
+    for kind, find in _SERIES:
         if members := find(series, sites):
+            said = any(x.kind is Kind.EEG and x.name.upper() in members for x in parsed)
+            own = Kind.EEG if kind is Kind.UNKNOWN and said else kind
             return [
-                Label(x.name, kind, (), x.reference) if x.name.upper() in members else x
+                Label(x.name, own, (), x.reference) if x.name.upper() in members else x
                 for x in parsed
             ]
     if any(label.kind is Kind.SCALP for label in parsed) and "03" not in names:

@@ -79,7 +79,7 @@ def match_channels(ch_names: Sequence[str], wanted: Sequence[str]) -> list[int]:
 def standard_directions() -> dict[str, FloatArray]:
     """Return the unit vector from the middle of the head to each 10-05 site, with Cz on top."""
     sites = _read_montage() or _ask_mne()
-    sites |= {"T1": sites["FT9"], "T2": sites["FT10"]}
+    sites |= {"T1": sites["FT9"], "T2": sites["FT10"], "O9": sites["I1"], "O10": sites["I2"]}
     centre = np.mean([sites[site] for site in ("Fpz", "Oz", "T7", "T8")], axis=0)
     up = _unit(sites["Cz"] - centre)
     right = _unit(np.cross(sites["Fpz"] - sites["Oz"], up))

@@ -1,11 +1,13 @@
 """Give a file's channels their positions: the file's own, or those of a montage."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
+
+import numpy as np
 
 from ..._errors import ReadError, warn
 from ..._messages import counted, listing
@@ -16,6 +18,8 @@ from .labels import Kind, Label, parse_labels
 from .montage import find_channel
 from .positions import check_positions, contradicts, directions
 from .verdicts import SENSORS, judge
+
+Points: TypeAlias = dict[str, FloatArray]
 
 _LARGEST_FILE = 2**22
 _NUMBERED = re.compile(r"(?:E|EEG|CH)?[ _-]?(\d{1,3})", re.IGNORECASE)
@@ -46,51 +50,86 @@ def without_wrong_positions(contents: Contents) -> Contents:
 def with_montage(contents: Contents, montage: object) -> Contents:
     """Replace the positions of the electrodes by a montage's."""
     points = montage_points(montage)
+    file = Path(montage) if isinstance(montage, str | PathLike) and _is_file(montage) else None
+    cap = montage.lower() if isinstance(montage, str) and not file else ""
     channels = list(contents.channels)
     labels = parse_labels([channel.label for channel in channels])
-    verdicts = judge(channels, labels)
-    found = _matched(channels, labels, list(points))
+    found = _matched(channels, labels, _as_labelled(cap, points, labels))
+    _check_fit(contents, labels, found, points, cap)
+    for i, channel in enumerate(channels):
+        if i in found:
+            eeg = not channel.type and (bool(cap) or labels[i].kind is not Kind.CONTACT)
+            kind = "eeg" if eeg and (channel.bad or not channel.excluded) else channel.type
+            channels[i] = channel._replace(position=as_position(found[i]), type=kind)
+        elif channel.type not in SENSORS["meg"]:  # Two frames must not be mixed.
+            channels[i] = channel._replace(position=None)
+    return replace(contents, channels=channels, files=(*contents.files, *filter(None, [file])))
+
+
+def _as_labelled(cap: str, points: Points, labels: list[Label]) -> Points:
+    """Return the positions under the numbers that a cap's maker writes, where MNE has names."""
+    banks = any(x.name == "A3" and x.kind is Kind.SCALP for x in labels)
+    if banks and cap in ("biosemi16", "biosemi32", "biosemi64"):
+        return {f"{'AB'[i // 32]}{i % 32 + 1}": x for i, x in enumerate(points.values())}
+    vertex = cap.startswith("gsn") and "Cz" in points
+    return points | {f"E{len(points)}": points["Cz"]} if vertex else points
+
+
+def _matched(
+    channels: Sequence[Channel], labels: list[Label], points: Points
+) -> dict[int, FloatArray]:
+    """Return the position of each channel that has one. ``EEG 005`` is ``E5`` or ``5``."""
+    names = list(points)
+    theirs = parse_labels(names)
+    numbers = {int(x[1]): i for i, name in enumerate(names) if (x := _NUMBERED.fullmatch(name))}
+    # Beside Cz or O2, C3 is a site, and not the third of a cap's bank C.
+    named = any(x.on_scalp and not _BANK.fullmatch(x.name) for x in labels)
+
+    def find(*spellings: str) -> int | None:
+        tries = (find_channel(x, names, theirs) for x in dict.fromkeys(spellings))
+        return next((x for x in tries if x is not None), None)
+
+    found = {}
+    for i, (channel, label) in enumerate(zip(channels, labels, strict=True)):
+        rows = [find(channel.label, label.name)]
+        if rows == [None] and (number := _NUMBERED.fullmatch(label.name)):
+            rows = [numbers.get(int(number[1]))]
+        elif rows == [None]:
+            rows = [find(site) for site in label.on_scalp]
+        used = [x for x in rows if x is not None]
+        used = [x for x in used if theirs[x].electrodes or not (named and label.on_scalp)]
+        if used and used == rows:
+            found[i] = np.mean([points[names[x]] for x in used], axis=0)
+    return found
+
+
+def _check_fit(
+    contents: Contents, labels: list[Label], found: Collection[int], points: Points, cap: str
+) -> None:
+    verdicts = judge(contents.channels, labels)
     electrodes = [i for i, x in enumerate(verdicts) if x.kind is not Kind.OTHER and not x.reason]
     electrodes = electrodes or [i for i, x in enumerate(verdicts) if x.type in SENSORS]
-    if 2 * sum(i in found for i in electrodes) < max(len(electrodes), 1):
-        lacking = [channels[i].label for i in electrodes if i not in found]
+    scalp = [i for i in electrodes if verdicts[i].kind is Kind.SCALP]
+    if not any(2 * sum(i in found for i in own) > len(own) for own in (electrodes, scalp)):
+        lacking = [contents.channels[i].label for i in electrodes if i not in found]
         raise ValueError(
             f"{contents.name}: the montage lacks {len(lacking)} of its "
             f"{counted(len(electrodes), 'channel')}: {listing(lacking)}; "
             f"the montage has {listing(points)}"
         )
-    for i, channel in enumerate(channels):
-        if i in found:
-            eeg = not channel.type and labels[i].kind is not Kind.CONTACT
-            kind = "eeg" if eeg and (channel.bad or not channel.excluded) else channel.type
-            channels[i] = channel._replace(position=as_position(points[found[i]]), type=kind)
-        elif channel.type not in SENSORS["meg"]:  # Two frames must not be mixed.
-            channels[i] = channel._replace(position=None)
-    files = (Path(montage),) if isinstance(montage, str | PathLike) and _is_file(montage) else ()
-    return replace(contents, channels=channels, files=(*contents.files, *files))
-
-
-def _matched(channels: Sequence[Channel], labels: list[Label], names: list[str]) -> dict[int, str]:
-    """Return the montage's name for each channel that it has. ``EEG 005`` is ``E5`` or ``5``."""
-    theirs = parse_labels(names)
-    numbers = {int(x[1]): i for i, name in enumerate(names) if (x := _NUMBERED.fullmatch(name))}
-    found = {}
-    for i, (channel, label) in enumerate(zip(channels, labels, strict=True)):
-        site = label.on_scalp[0] if len(label.on_scalp) == 1 else label.name
-        tries = (find_channel(x, names, theirs) for x in dict.fromkeys([channel.label, site]))
-        index = next((x for x in tries if x is not None), None)
-        if index is None and (number := _NUMBERED.fullmatch(label.name)):
-            index = numbers.get(int(number[1]))
-        if index is not None:
-            found[i] = names[index]
-    return found
+    numbered = 2 * sum(bool(labels[i].electrodes) for i in found) < len(found)
+    if cap and numbered and len(found) <= 0.8 * len(points):
+        warn(
+            f"{contents.name} has {len(found)} of the {len(points)} electrodes of {cap}; check "
+            "that this is its cap, since one of another size has the same numbers elsewhere"
+        )
 
 
 def _is_file(montage: "str | PathLike[str]") -> bool:
     return isinstance(montage, PathLike) or Path(montage).is_file()
 
 
-def montage_points(montage: Any) -> dict[str, FloatArray]:
+def montage_points(montage: Any) -> Points:
     """Return the positions in MNE's head frame of whatever ``positions`` was given as."""
     if isinstance(montage, Mapping):
         return check_positions(montage)

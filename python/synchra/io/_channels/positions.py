@@ -72,6 +72,12 @@ def _flat(direction: FloatArray) -> FloatArray:
     return np.array([radius * np.cos(azimuth), radius * np.sin(azimuth)])
 
 
+def _stereographic(xy: FloatArray) -> FloatArray:
+    """Redraw a map so that circles on the head stay circles, and with them Delaunay's triangles."""
+    radius = np.linalg.norm(xy, axis=1, keepdims=True).clip(1e-9, 1.59)
+    return np.asarray(xy / radius * np.tan(radius / 0.8 * np.pi / 4))
+
+
 @cache
 def _standard_positions() -> dict[str, FloatArray]:
     return {site: _flat(direction) for site, direction in standard_directions().items()}
@@ -118,7 +124,7 @@ def electrode_positions(ch_names: Sequence[str], positions: Positions | None = N
 def channel_neighbors(
     ch_names: Sequence[str], positions: Positions | None = None
 ) -> dict[str, list[str]]:
-    """Return the channels next to each: a Delaunay triangulation of `electrode_positions`.
+    """Return the channels next to each: a Delaunay triangulation on the sphere of the head.
 
     Edges longer than any step of the 10-20 system are dropped. Channels at one place are
     neighbours. One without a position has none, with a warning.
@@ -138,7 +144,7 @@ def channel_neighbors(
     if len(sites) > 3:
         from scipy.spatial import Delaunay
 
-        triangles = Delaunay(sites, qhull_options="QJ").simplices
+        triangles = Delaunay(_stereographic(sites), qhull_options="QJ").simplices
         joined = np.eye(len(sites), dtype=bool)
         joined[triangles[:, :, None], triangles[:, None, :]] = True
         near &= joined

@@ -1,5 +1,6 @@
 """The regions of the scalp, from names or from positions."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from ... import _checks
 from ..._types import FloatArray
-from .labels import Label, is_ear, parse_labels, split_site
+from .labels import Label, parse_labels, split_site
 from .montage import check_names, standard_directions
 from .positions import Positions, contradicts, directions
 
@@ -18,7 +19,8 @@ _ROWS = {
     "frontal": {"Fp", "AFp", "AF", "AFF", "F"},
     "posterior": {"P", "PPO", "PO", "POO", "O"},
 }
-_OLD_NAMES = {f"T{n}" for n in range(1, 7)}
+#: The 10-10 system. With the sites between its rows, Oz would lie on the edge of its region.
+_TEN_TEN = re.compile(r"(Fp|AF|F|FC|FT|C|CP|TP|P|PO|I)(z|\d+)|T([789]|10)|O[12z]")
 #: Closer than this to the midline, an electrode is on it: 3 degrees, or 5 mm.
 _MIDLINE = np.sin(np.radians(3))
 
@@ -46,7 +48,7 @@ def region_channels(
         The region.
     positions : dict, optional
         Channel name to (x, y, z), as in ``Recording.positions``. A channel whose name is no
-        10-05 site, or that lies far from that site, is in the row of the nearest site.
+        10-05 site, or that lies far from that site, is in the row of the nearest 10-10 site.
 
     Examples
     --------
@@ -88,6 +90,6 @@ def _by_position(direction: FloatArray) -> _Place:
     sites = standard_directions()
     closeness = np.array([*sites.values()]) @ [-abs(x), y, z]
     ranked = (list(sites)[i] for i in np.argsort(-closeness))
-    nearest = next(site for site in ranked if not is_ear(site) and site not in _OLD_NAMES)
+    nearest = next(site for site in ranked if _TEN_TEN.fullmatch(site))
     side = "midline" if abs(x) < _MIDLINE else "right" if x > 0 else "left"
     return _Place({split_site(nearest)[0]}, {side})

@@ -67,13 +67,27 @@ def implanted_members(series: Series, sites: Collection[str]) -> set[str]:
     return _members(series, shafts) if len(shafts) > 1 else set()
 
 
+def lone_members(series: Series, sites: Collection[str]) -> set[str]:
+    """Return the names in a long series, such as one grid, whose numbers outrun any row's."""
+    stems = [
+        stem
+        for stem, members in series.items()
+        if len(stem) == 1 and len(members) >= _CAP and not _has_midline(sites)
+        if max(members.values()) > {"C": 6, "G": 6}.get(stem, 10)
+    ]
+    return _members(series, stems)
+
+
+def _has_midline(sites: Collection[str]) -> bool:
+    return any(site.endswith("Z") or site.startswith("FP") for site in sites)
+
+
 def _is_row(members: Mapping[str, int], sites: Collection[str]) -> bool:
     """Tell a row of the 10-10 system from a shaft that happens to have its letters."""
     numbers = set(members.values())
     if not set(members) & set(sites) or max(numbers) > 10:
         return False
-    on_scalp = any(site.endswith("Z") or site.startswith("FP") for site in sites)
-    return on_scalp or not numbers >= {1, 2, 3}
+    return _has_midline(sites) or not numbers >= {1, 2, 3}
 
 
 def _equidistant(series: Series) -> list[str]:

@@ -9,9 +9,7 @@ from typing import Any, NamedTuple
 
 from ... import _checks
 from ..._messages import listing
-from ...io import Annotation, Recording
-
-_NO_MARKER = re.compile(r"\s*(bad|edge|boundary|new segment)", re.IGNORECASE)
+from ...io import Annotation, Recording, event_markers
 
 
 @dataclass(frozen=True)
@@ -137,14 +135,6 @@ def _matches(marker: str, kinds: Iterable[str]) -> list[str]:
     )
 
 
-def markers(recording: Recording, events: Events) -> list[Annotation]:
-    """Return the annotations and triggers that can be events, in order and each once."""
-    found = [
-        x for x in recording.annotations if events.names or not _NO_MARKER.match(x.description)
-    ]
-    return sorted({*found, *recording.triggers()})
-
-
 def find_trials(recording: Recording, events: Events) -> tuple[list[Trial], list[str]]:
     """Return the trials of a recording or of its epochs in order, and the conditions."""
     if recording.events:
@@ -154,7 +144,7 @@ def find_trials(recording: Recording, events: Events) -> tuple[list[Trial], list
             for (start, stop, onset), name in zip(recording.segments, recording.events, strict=True)
         ]
     else:
-        marks = markers(recording, events)
+        marks = event_markers(recording, every=bool(events.names))
     found = conditions_of(events, [x.description for x in marks], recording.name)
     if not found:
         raise ValueError(f"{recording.name} has no markers; --annotations can add those of a file")

@@ -46,14 +46,21 @@ def with_sidecars(contents: Contents, path: Path) -> Contents:
             if index is not None:
                 channels[index] = channels[index]._replace(position=as_position(points[name]))
         files += sources
-    annotations = contents.annotations
+    contents = replace(contents, channels=channels, files=(*contents.files, *files))
     for table in sidecars(path, "events.tsv")[:1]:
-        annotations = merged(annotations, read_events(table), max(x.sfreq for x in channels) or 1)
-        files.append(table)
-    contents = replace(
-        contents, channels=channels, annotations=annotations, files=(*contents.files, *files)
-    )
+        contents = _with_events(contents, table)
     return _with_breaks(contents, sidecars(path, f"{named[2].lower()}.json"))
+
+
+def _with_events(contents: Contents, table: Path) -> Contents:
+    events, by_column = read_events(table)
+    sfreq = max(x.sfreq for x in contents.channels) or 1
+    return replace(
+        contents,
+        annotations=merged(contents.annotations, events, sfreq),
+        triggers=lambda: tuple(sorted([*contents.triggers(), *by_column])),
+        files=(*contents.files, table),
+    )
 
 
 def _indices(wanted: Sequence[str], channels: Sequence[Channel]) -> list[int | None]:
