@@ -1,6 +1,6 @@
 """What the report keeps of each recording's table: little, whatever its length."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -132,8 +132,13 @@ def _course(rows: Columns, condition: str | None) -> Course:
     return Course(rows["recording"].labels[0], arrays, per_point, sorted(x for x in spans if x[2]))
 
 
-def digest_tables(tables: Iterable[Columns], *, cohort: bool) -> dict[str, Digest]:
-    """Go through one table a recording, and return a digest for each value of ``measure``."""
+def digest_tables(
+    tables: Iterable[Columns], order: Sequence[str], *, cohort: bool
+) -> dict[str, Digest]:
+    """Go through one table a recording, and return a digest for each value of ``measure``.
+
+    Conditions come in the ``order`` given, and then by name.
+    """
     digests: dict[str, Digest] = {}
     for number, table in enumerate(tables, 1):
         codes, outputs = groups(table, ["measure"])
@@ -142,4 +147,7 @@ def digest_tables(tables: Iterable[Columns], *, cohort: bool) -> dict[str, Diges
             if output not in digests:
                 digests[output] = Digest(cohort, bool(described_measure(output).pool))
             digests[output].add(number, rows)
+    for digest in digests.values():
+        named = [x for x in order if x in digest.conditions]
+        digest.conditions = dict.fromkeys([*named, *sorted(digest.conditions)])
     return digests

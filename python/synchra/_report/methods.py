@@ -40,7 +40,7 @@ def methods(record: Json) -> tuple[str, list[str]]:
     sentences = [_data(record), *_selection(parameters), *_conditions(parameters, recordings)]
     asked = parameters.get("preprocess") or {}
     if asked.get("clean"):
-        sentences.append(_cleaning(recordings, cite([_PREP]), cite([_MNE])))
+        sentences.append(_cleaning(recordings, asked["ica"], cite([_PREP]), cite([_MNE])))
     if steps := list(_preprocessing(asked)):
         sentences.append(f"With MNE-Python {cite([_MNE])}, the signals were {_and(steps)}.")
     for name, outputs in select_outputs(parameters["measures"], described_measure).items():
@@ -101,7 +101,7 @@ def _conditions(parameters: Json, recordings: Sequence[Json]) -> Iterator[str]:
     yield f"A trial was {trial}. The conditions, with their trials{each}, were {listed}."
 
 
-def _cleaning(recordings: Sequence[Json], prep: str, mne: str) -> str:
+def _cleaning(recordings: Sequence[Json], whole_ica: bool, prep: str, mne: str) -> str:
     """Say what cleaning found, which differs between recordings."""
     done = [x["preprocessing"] for x in recordings]
 
@@ -123,8 +123,9 @@ def _cleaning(recordings: Sequence[Json], prep: str, mne: str) -> str:
         if found := [x[key] for x in done if x.get(key)]:
             which = _and(found[0]) if len(done) == 1 else f"{_span(map(len, found))} channels"
             steps.append(words.format(which) + where(found))
+    when = "" if whole_ica else " during blinks"
     if removed := [len(x["ica"]["removed"]) for x in done if x.get("ica", {}).get("removed")]:
-        steps.append(f"removal of independent components ({_span(removed)}){where(removed)}")
+        steps.append(f"removal of independent components ({_span(removed)}){when}{where(removed)}")
     return (
         f"The signals were checked for bad channels, by criteria after PREP {prep}, and for mains "
         f"hum, blinks and clipping. Cleaning, with MNE-Python {mne}, consisted of "

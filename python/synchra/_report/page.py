@@ -9,6 +9,7 @@ from .._results import Columns
 from .._types import StrPath
 from .digest import digest_tables
 from .methods import methods
+from .pictures.time import STAGES
 from .quality import quality_section
 from .render import render
 from .sections import section
@@ -22,7 +23,8 @@ def write_report(path: StrPath, record: Mapping[str, Any], tables: Iterable[Colu
     record = _results.to_json(record)
     recordings = record["recordings"]
     positions = {k: x for facts in recordings[::-1] for k, x in facts.get("positions", {}).items()}
-    digests = digest_tables(tables, cohort=len(recordings) > 1)
+    trials = dict.fromkeys(name for facts in recordings for name in facts.get("trials", ()))
+    digests = digest_tables(tables, [*trials, *STAGES[::-1]], cohort=len(recordings) > 1)
     with collect_warnings():
         sections = [section(output, digest, positions) for output, digest in digests.items()]
     paragraph, references = methods(record) if recordings else ("", [])

@@ -23,7 +23,7 @@ def section(output: str, digest: Digest, positions: Mapping[str, Any]) -> dict[s
         "lines": [] if spectrum else list(_lines(digest)),
         "conditions": list(digest.conditions) if _has_conditions(digest) else [],
         "by_condition": _by_condition(digest),
-        "unit": digest.unit,
+        "unit": digest.unit if digest.cohort or not digest.pooled else None,
         "pictures": list(_pictures(output, digest, label, positions)),
     }
 
@@ -42,7 +42,7 @@ def _pictures(
 ) -> Iterator[Picture]:
     if not any(line.n_finite for lines in digest.lines.values() for line in lines):
         return
-    if _has_conditions(digest):
+    if _has_conditions(digest) and (digest.cohort or not digest.pooled):
         yield conditions.side_by_side(digest, label)
     if digest.evoked and digest.place == "frequency":
         yield conditions.time_frequency(digest, label)

@@ -28,8 +28,6 @@ def side_by_side(digest: Digest, label: str) -> Picture:
     width = WIDTH // (3 if len(colors) < 5 else 2)
     for own, box in zip(lines.values(), sheet.panels(titles(lines), width, 230), strict=True):
         _dots(sheet, box, [own.get(x, {}) for x in colors], colors, label, digest.cohort)
-    if digest.pooled and not digest.cohort:
-        return sheet.picture(f"The mean of each condition.{note}")
     joined = ", joined across conditions" * digest.cohort
     return sheet.picture(
         f"A dot is the mean of a {digest.unit}{joined}; black is their mean {PLUS_MINUS} SE.{note}"

@@ -85,7 +85,7 @@ def spectra_and_amplitudes(facts: Facts) -> Picture:
 
 
 def trace(facts: Facts) -> Picture:
-    """Draw a few seconds from the middle of the recording."""
+    """Draw a few seconds of each channel."""
     preview, (factor, unit), sheet = facts["preview"], unit_of(facts), Sheet()
     names, samples = (
         [facts["channels"][row] for row in preview["rows"]],
@@ -93,15 +93,16 @@ def trace(facts: Facts) -> Picture:
     )
     (box,) = sheet.panels([""], WIDTH, 70 + len(names) * (20 if len(names) < 33 else 12))
     up = Scale(-1.5, len(names) + 0.5, names=names[::-1])
-    axes = Axes(sheet, box, Scale(0, preview["seconds"], "Time (s)"), up)
-    times, faulty = np.linspace(0, preview["seconds"], samples.shape[1]), _faulty(facts)
+    ends = preview["onset"], preview["onset"] + preview["seconds"]
+    axes = Axes(sheet, box, Scale(*ends, "Time (s)"), up)
+    times, faulty = np.linspace(*ends, samples.shape[1]), _faulty(facts)
     for row, (name, values) in enumerate(zip(names[::-1], samples[::-1], strict=True)):
         axes.line(times, row + values / _SPACING, _MARKED if name in faulty else "#222", 0.7)
     some = f", {len(names)} of the channels" * (len(names) < len(facts["channels"]))
+    noisy = "noisy" in facts["quality"]["faults"]
+    where = "Where the noisy channels are largest" if noisy else "From the middle of the recording"
     apart = float(f"{_SPACING * factor * preview['unit']:.2g}")
-    return sheet.picture(
-        f"From the middle of the recording{some}. Traces lie {apart:g} {unit} apart."
-    )
+    return sheet.picture(f"{where}{some}. Traces lie {apart:g} {unit} apart.")
 
 
 def cohort(recordings: Sequence[Facts], standing_out: Sequence[str]) -> Picture:

@@ -14,7 +14,7 @@ from .shared import GREY, PLUS_MINUS, first, palette
 
 _MOST_PANELS = 6
 _UNITS = (("h", 3600, 2 * 3600), ("min", 60, 15 * 60), ("s", 1, -np.inf))
-_STAGES = ("N4", "N3", "N2", "N1", "REM", "W")
+STAGES = ("N4", "N3", "N2", "N1", "REM", "W")
 RECORDINGS = "Recording, numbered as in the list below"
 
 
@@ -83,7 +83,7 @@ def _strip(
     sheet: Sheet, along: Scale, spans: Sequence[tuple[float, float, str]], seconds: float
 ) -> None:
     held = dict.fromkeys(name for _, _, name in spans)
-    names = [x for x in _STAGES if x in held] + sorted(held.keys() - set(_STAGES), reverse=True)
+    names = [x for x in STAGES if x in held] + sorted(held.keys() - set(STAGES), reverse=True)
     rows = {name: i for i, name in enumerate(names[:12])}
     (box,) = sheet.panels([""], WIDTH, 56 + 12 * len(rows))
     axes = Axes(sheet, box, along, Scale.of_names([x if len(x) < 8 else x[:6] + "." for x in rows]))

@@ -34,7 +34,7 @@ def filter_and_resample(
     notch = np.atleast_1d(steps.notch or []).tolist()
     if steps.highpass or steps.lowpass or notch:
         _check_limits(recording, steps, notch)
-        taps = design(recording.sfreq, steps.highpass, steps.lowpass, notch)
+        taps = design(recording.sfreq, steps.highpass, steps.lowpass, notch, steep=steps.clean)
         recording = convolved(recording, Kernel(taps))
         report["filter"] = {
             "highpass": steps.highpass,
@@ -43,6 +43,8 @@ def filter_and_resample(
             "design": "MNE zero-phase FIR, Hamming window",
             "n_taps": len(taps),
         }
+        if steps.clean and steps.highpass:
+            report["filter"]["stop_below"] = steps.highpass / 2
     if steps.resample:
         before, kernel = recording.sfreq, _resampler(recording.sfreq, steps.resample)
         if kernel.up != kernel.down:
@@ -69,14 +71,24 @@ def _check_limits(recording: Recording, steps: "Preprocessing", notch: list[floa
 
 
 def design(
-    sfreq: float, highpass: float | None, lowpass: float | None, notch: list[float]
+    sfreq: float,
+    highpass: float | None,
+    lowpass: float | None,
+    notch: list[float],
+    *,
+    steep: bool = False,
 ) -> FloatArray:
-    """Return one kernel for MNE's ``filter_data`` and ``notch_filter`` with their defaults."""
+    """Return one kernel for MNE's ``filter_data`` and ``notch_filter`` with their defaults.
+
+    The default high-pass at 1 Hz lets a tenth of a wave at 0.25 Hz through. A ``steep`` one stops
+    all below half its edge.
+    """
     from mne.filter import create_filter
 
     taps = np.ones(1)
     if highpass or lowpass:
-        taps = create_filter(None, sfreq, highpass, lowpass, verbose="error")
+        width = highpass / 2 if steep and highpass else "auto"
+        taps = create_filter(None, sfreq, highpass, lowpass, "auto", width, verbose="error")
     for centre in notch:
         half = centre / 400 + 0.5
         stop = create_filter(

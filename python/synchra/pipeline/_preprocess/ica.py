@@ -2,19 +2,20 @@
 
 import threading
 import warnings
-from dataclasses import dataclass, replace
-from functools import lru_cache, partial
-from itertools import pairwise
+from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import mne
 import numpy as np
 
 from ..._errors import warn
-from ..._types import BoolArray, FloatArray, IntArray
+from ..._types import FloatArray, IntArray
 from ...io import Recording, electrode_positions, parse_labels
+from .._quality.blinks import eye_channels
 from .channels import LeftOut, labels_of
 from .filter import Kernel, convolved, design, filter_and_resample
+from .subtract import Components, at_blinks, everywhere
 
 if TYPE_CHECKING:
     from .steps import Preprocessing
@@ -24,6 +25,8 @@ _LEAST_SECONDS = 20
 _MOST_ITERATIONS = 1000
 #: With fewer components no z-score reaches 3, the threshold of MNE's eye detector.
 _LEAST_FOR_EYES = 11
+#: Blinks are large, so they lie among the first principal components.
+_MOST_FOR_BLINKS = 32
 # MNE's log level and Python's warning filters belong to the whole process.
 _FITTING = threading.Lock()
 
@@ -45,9 +48,9 @@ class _Sample:
 def remove_components(
     recording: Recording, epochs: IntArray, steps: "Preprocessing", left_out: LeftOut
 ) -> tuple[Recording, dict[str, Any]]:
-    """Fit an ICA to the given (start, stop) epochs, and remove its artifacts everywhere.
+    """Fit an ICA to the given (start, stop) epochs, and remove its artifacts.
 
-    Unless ``steps.ica`` is set, only the eyes' components count as artifacts.
+    Unless ``steps.ica`` is set, only the eyes' components go, and only during blinks.
     """
     from threadpoolctl import threadpool_limits
 
@@ -55,11 +58,11 @@ def remove_components(
     names = [recording.ch_names[i] for i in sample.rows]
     with _FITTING, mne.use_log_level("error"), warnings.catch_warnings(), threadpool_limits(1):
         warnings.filterwarnings("ignore", "(FastICA|Picard) did not converge")
-        raw = _as_raw(sample.data, names, recording.sfreq)
+        raw = _as_raw(sample.data, names, recording)
         ica = _fit(raw, steps, recording.name)
         found: dict[str, Any] = {}
         if steps.ica_exclude is None:
-            found = _eyes(ica, raw, _eog(left_out, steps, sample.epochs), recording.name)
+            found = _eyes(ica, raw, _eog(left_out, steps, sample.epochs), recording)
             found["muscle"] = _muscle(ica, raw, steps) if steps.ica else []
         removed = sorted(
             {*(steps.ica_exclude or []), *found.get("eye", []), *found.get("muscle", [])}
@@ -79,7 +82,9 @@ def remove_components(
         "removed": removed,
         "patterns": patterns.round(4).tolist(),
     }
-    return _without(recording, sample, matrix) if removed else recording, report
+    subtract = everywhere if steps.ica else at_blinks
+    components = Components(sample.rows, matrix, sample.levels, sample.data)
+    return subtract(recording, components) if removed else recording, report
 
 
 def _draw(recording: Recording, epochs: IntArray) -> _Sample:
@@ -113,10 +118,12 @@ def _without_drift(recording: Recording, epochs: IntArray) -> FloatArray:
     return np.hstack([filtered.load(int(run[0, 0]), int(run[-1, 1])) for run in runs])
 
 
-def _as_raw(data: FloatArray, names: list[str], sfreq: float) -> Any:
-    """Return an MNE Raw, with the channels on a sphere if every label gives a position."""
-    raw = mne.io.RawArray(data, mne.create_info(names, sfreq, "eeg"))
+def _as_raw(data: FloatArray, names: list[str], recording: Recording) -> Any:
+    """Return an MNE Raw, with the channels on a sphere if each has a position."""
+    raw = mne.io.RawArray(data, mne.create_info(names, recording.sfreq, "eeg"))
     x, y = electrode_positions(names).T
+    if not np.isfinite(x).all():
+        x, y = electrode_positions(names, recording.positions).T
     if np.isfinite(x).all():
         tilt, turn = np.hypot(x, y) / 0.8 * np.pi / 2, np.arctan2(y, x)
         places = np.c_[np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)]
@@ -128,7 +135,7 @@ def _as_raw(data: FloatArray, names: list[str], sfreq: float) -> Any:
 def _fit(raw: Any, steps: "Preprocessing", name: str) -> Any:
     variances = np.linalg.eigvalsh(np.cov(raw.get_data()))
     rank = int((variances > 1e-6 * variances[-1]).sum())
-    count = steps.ica_components or rank
+    count = steps.ica_components or (rank if steps.ica else min(rank, _MOST_FOR_BLINKS))
     if not 2 <= count <= rank:
         raise ValueError(
             f"ica_components must be from 2 to the rank of {name}, {rank}, got {count}"
@@ -176,13 +183,15 @@ def _eog(left_out: LeftOut, steps: "Preprocessing", epochs: IntArray) -> dict[st
     return channels
 
 
-def _eyes(ica: Any, raw: Any, eog: dict[str, FloatArray], name: str) -> dict[str, Any]:
+def _eyes(ica: Any, raw: Any, eog: dict[str, FloatArray], recording: Recording) -> dict[str, Any]:
     """Find the components that follow the EOG, or else the channels nearest the eyes."""
     labels = parse_labels(raw.ch_names)
     guides = list(eog)
     for row in ("Fp", "AF"):
         near = zip(raw.ch_names, labels, strict=True)
         guides = guides or [x for x, y in near if any(z.startswith(row) for z in y.electrodes)]
+    forward = (recording.ch_names[row] for row in eye_channels(recording))
+    guides, name = guides or [x for x in forward if x in raw.ch_names], recording.name
     if not guides or ica.n_components_ < _LEAST_FOR_EYES:
         need = f"{_LEAST_FOR_EYES} components" if guides else "an EOG, Fp or AF channel"
         warn(f"{name}: finding eye components needs {need}; list them in ica_exclude")
@@ -210,35 +219,3 @@ def _removal_matrix(ica: Any, raw: Any, removed: list[int]) -> FloatArray:
     probe = np.eye(len(raw.ch_names), len(raw.ch_names) + 1)
     shown = ica.apply(mne.io.RawArray(probe * scale, raw.info), exclude=removed).get_data() / scale
     return np.asarray(probe[:, :-1] - (shown[:, :-1] - shown[:, -1:]))
-
-
-def _without(recording: Recording, sample: _Sample, matrix: FloatArray) -> Recording:
-    covariance = np.cov(sample.data)
-
-    @lru_cache(maxsize=64)
-    def removal(key: bytes) -> FloatArray:
-        """Return the matrix for the live channels, from which the lost ones are predicted."""
-        live = np.frombuffer(key, dtype=bool)
-        if live.all():
-            return matrix
-        inverse = np.linalg.pinv(covariance[np.ix_(live, live)], rcond=1e-8, hermitian=True)
-        predicted = covariance[np.ix_(~live, live)] @ inverse
-        return np.asarray(matrix[np.ix_(live, live)] + matrix[np.ix_(live, ~live)] @ predicted)
-
-    def load(start: int, stop: int) -> FloatArray:
-        data = recording.load(start, stop)
-        finite = np.isfinite(data)[sample.rows]
-        for a, b in _steady(finite):
-            if (live := finite[:, a]).any():
-                rows = sample.rows[live]
-                data[rows, a:b] -= removal(live.tobytes()) @ (data[rows, a:b] - sample.levels[live])
-        return data
-
-    return replace(recording, load=load)
-
-
-def _steady(finite: BoolArray) -> list[tuple[int, int]]:
-    """Return short stretches in which the same channels are live."""
-    changes = np.flatnonzero((finite[:, 1:] != finite[:, :-1]).any(axis=0)) + 1
-    n_times = finite.shape[1]
-    return list(pairwise(sorted({*changes.tolist(), *range(0, n_times, 2**14), n_times})))

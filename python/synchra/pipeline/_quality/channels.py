@@ -12,10 +12,12 @@ _Z, _CORRELATION = 5.0, 0.4
 #: Ours. A large channel must also be this many times the one that is most like it, so that the
 #: channels near the eyes pass; and one is bad if this share of its windows are.
 _LOUDER, _BAD_WINDOWS = 2.5, 0.2
+#: On a dense cap, a channel under this correlation need not be that large.
+_APART = 0.6
 #: Correlations count only on a cap so dense that most channels reach this.
 _DENSE = 0.7
 #: The least ratio of high to low frequencies that is noise, and the largest amplitude, over that
-#: of most channels, that is no signal.
+#: of most channels, that is no signal; four times that, if the others are all alike.
 _HISS, _WEAK = 0.5, 0.05
 #: Two channels are bridged if the power of their difference is under this share of their own, and
 #: under this share of that between most neighbours.
@@ -52,12 +54,15 @@ def judge_channels(survey: Survey, hum: FloatArray) -> Channels:
         distances, likeness = _distances(survey.covariance, live)
         partner = likeness.argmax(axis=1)
         unlike = (survey.correlations < _CORRELATION).sum(1) / np.isfinite(survey.amplitudes).sum(1)
+        apart = (correlation < _APART) & (np.median(correlation[live]) > 1.5 * _APART)
+        louder = np.where(apart, _LOUDER / 1.5, _LOUDER)
         verdicts = {
-            "weak": amplitude < _WEAK * np.median(amplitude[live]),
+            "weak": amplitude
+            < np.where(deviation < -_Z, 4, 1) * _WEAK * np.median(amplitude[live]),
             "unlike": (unlike > _BAD_WINDOWS) & (np.median(correlation[live]) > _DENSE),
             "hiss": (_robust_z(noise) > _Z) & (noise > max(_HISS, 2 * np.median(noise[live]))),
             "large": (_robust_z(overall) > _Z)
-            & (overall > _LOUDER * np.fmax(overall[partner], np.median(overall[live]))),
+            & (overall > louder * np.fmax(overall[partner], np.median(overall[live]))),
         }
     bad = {row: why for why, hit in verdicts.items() for row in np.flatnonzero(hit & live).tolist()}
     limit = min(_BRIDGE, _BRIDGE_AMONG * np.median(distances.min(axis=1)[live]) + 1e-12)

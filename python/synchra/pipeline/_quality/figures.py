@@ -76,10 +76,10 @@ def preview(quality: Quality) -> dict[str, Any]:
 
 def _trace(found: Survey, quality: Quality) -> dict[str, Any]:
     """Keep each stretch's lowest and highest sample, so that hum shows as a thick line."""
-    n = min(round(_TRACE * found.sfreq), found.trace.shape[1])
+    start, n = _telling_stretch(found, list(quality.channels.bad))
     spread = np.unique(np.linspace(0, len(found.names) - 1, _MOST_TRACES).round().astype(int))
     rows = sorted({*spread.tolist(), *list(quality.channels.bad)[:16]})
-    data = found.trace[rows, :n]
+    data = found.recording.load(start, start + n)[rows]
     if (step := 2 * n // _TRACE_POINTS) > 2:
         edges = np.arange(0, n, step)
         ends = [f.reduceat(data, edges, axis=1) for f in (np.minimum, np.maximum)]
@@ -92,7 +92,23 @@ def _trace(found: Survey, quality: Quality) -> dict[str, Any]:
     unit = float(np.median(amplitudes)) if len(amplitudes) else 1.0
     with np.errstate(all="ignore"):
         trace = _packed(data / unit, np.float16)
-    return {"trace": trace, "rows": rows, "unit": unit, "seconds": n / found.sfreq}
+    segment = next(x for x in found.recording.segments if x.stop > start)
+    times = {
+        "onset": segment.onset + (start - segment.start) / found.sfreq,
+        "seconds": n / found.sfreq,
+    }
+    return {"trace": trace, "rows": rows, "unit": unit, **times}
+
+
+def _telling_stretch(found: Survey, bad: list[int]) -> tuple[int, int]:
+    """Return the start and length of where the bad channels are largest, or of the middle."""
+    sizes = np.nan_to_num(found.amplitudes).reshape(len(found.names), len(found.spans), -1)
+    usable = np.flatnonzero(sizes.any(axis=0))
+    chosen = usable[len(usable) // 2] if len(usable) else 0
+    probe, window = divmod(int(sizes[bad].sum(axis=0).argmax() if bad else chosen), sizes.shape[-1])
+    start, stop = found.spans[probe]
+    n = min(round(_TRACE * found.sfreq), stop - start)
+    return min(start + window * (stop - start) // sizes.shape[-1], stop - n), n
 
 
 def _packed(values: Any, dtype: Any) -> dict[str, Any]:

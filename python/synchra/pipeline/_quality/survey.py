@@ -34,14 +34,16 @@ class Survey:
     #: (n_channels, n_windows): the SD in `BAND`, and the highest correlation with another channel.
     amplitudes: FloatArray
     correlations: FloatArray
-    #: The sum of the windows' products in `BAND`; None for one channel, or very many.
+    #: The sum of the windows' products in `BAND`, scaled alike so that no blink outweighs the rest.
+    #: None for one channel, or very many.
     covariance: FloatArray | None
     #: The share of the samples that sit on the lowest or the highest value, and those two values.
     clipped: FloatArray
     rails: FloatArray
     blinks: Blinks
-    #: The samples of the middle probe.
-    trace: FloatArray
+    #: What was looked at.
+    recording: Recording
+    spans: list[tuple[int, int]]
 
     @property
     def live(self) -> BoolArray:
@@ -57,12 +59,10 @@ def survey(
     spectra, own_rails = _Spectra(sfreq, n_probe, len(recording.ch_names)), Rails()
     slow, step = [], max(1, round(sfreq / SLOW_RATE))
     with np.errstate(all="ignore"):
-        for i, data in enumerate(load_probes(recording, spans)):
+        for data in load_probes(recording, spans):
             raise_if_stopped()
             if rails is None:
                 own_rails.add(data)
-            if i == len(spans) // 2:
-                trace = data
             spectra.add(data)
             slow.append(_blocks(data, step) @ np.full(step, 1 / step))
         blinks = find_blinks(np.stack(slow, axis=1), sfreq / step, recording)
@@ -81,7 +81,8 @@ def survey(
         clipped=clipped,
         rails=ends,
         blinks=blinks,
-        trace=trace,
+        recording=recording,
+        spans=spans,
     )
 
 
@@ -131,7 +132,9 @@ class _Spectra:
         best: Any = np.nan
         if self.covariance is not None:
             products = inside @ inside.swapaxes(1, 2)
-            self.covariance += products.sum(axis=0)
+            self.covariance += np.tensordot(
+                np.nan_to_num(1 / (sd**2).sum(1), posinf=0), products, 1
+            )
             products /= sd[:, :, None] * sd[:, None, :]
             products[:, range(len(data)), range(len(data))] = np.nan
             best = np.fmax.reduce(np.abs(products), axis=-1).T
