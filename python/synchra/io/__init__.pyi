@@ -38,6 +38,7 @@ from ._channels.positions import (
     channel_neighbors as channel_neighbors,
     head_directions as head_directions,
 )
+from ._channels.regions import unplaced as unplaced
 from ._channels.verdicts import SENSORS as SENSORS
 from ._formats.bids.layout import (
     bids_entities as bids_entities,

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from .. import _checks
+from .._messages import counted
 from .._types import FloatArray
 
 if TYPE_CHECKING:
@@ -122,7 +123,10 @@ class Recording:
         vars(self).update({"positions": {}, "other_types": {}, "metadata": {}} | state)
 
     def __repr__(self) -> str:
+        kind = "" if self.ch_type == "eeg" or self.other_types else f"{self.ch_type} "
+        n = len(self.segments)
+        parts = f" in {counted(n, 'epoch' if self.events else 'segment')}"
         return (
-            f"<Recording {self.name!r}: {len(self.ch_names)} channels, "
-            f"{self.sfreq:g} Hz, {self.duration:g} s>"
+            f"<Recording {self.name!r}: {len(self.ch_names)} {kind}channels, {self.sfreq:g} Hz, "
+            f"{self.duration:g} s{parts * (n > 1 or bool(self.events))}>"
         )

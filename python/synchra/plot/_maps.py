@@ -138,7 +138,8 @@ def _placed(
     keep = ~np.isnan(heights + xy.sum(axis=1))
     lost = list_cells(name for name, kept in zip(labels, keep, strict=True) if not kept)
     if not keep.any():
-        raise ValueError(f"no channel has both a known position and a finite value: {lost}")
+        hint = "; give positions, such as Recording.positions" * bool(np.isnan(xy).all())
+        raise ValueError(f"no channel has both a known position and a finite value: {lost}{hint}")
     if not keep.all():
         warn(
             f"{(~keep).sum()} of {len(keep)} channels have no known position or no finite value "

@@ -10,6 +10,7 @@ from hypothesis import given, strategies as st
 from support.text import SAVED_AS, writer
 from synchra import ReadError, SynchraWarning
 from synchra.io import Hypnogram, read_annotations, read_hypnogram
+from synchra.pipeline import load_results
 
 write = pytest.fixture(writer, name="write")
 START = datetime(2020, 1, 1, 23, 58, tzinfo=UTC)
@@ -353,3 +354,23 @@ def test_the_xml_of_another_night_is_said(write):
 def test_bad_xml_is_refused_with_the_cause(write, text, message):
     with pytest.raises(ReadError, match=message):
         read_hypnogram(write(text, ".xml"))
+
+
+@pytest.mark.parametrize("source", ["annotations", "xml", "list"])
+def test_a_night_in_short_epochs_on_the_command_line(tmp_path, write, cli, source):
+    simulated = np.random.default_rng(0).normal(0, 20, (2, 10_000))
+    signals = [
+        edfio.EdfSignal(x, 100, label=name, physical_dimension="uV")
+        for x, name in zip(simulated, ("C3", "C4"), strict=True)
+    ]
+    marks = [edfio.EdfAnnotation(20 * i, 20, f"Sleep stage {x}") for i, x in enumerate(NIGHT)]
+    edfio.Edf(signals, annotations=marks).write(night := tmp_path / "night.edf")
+    given = {
+        "annotations": ["annotations"],
+        "xml": [write(profusion(20), ".xml")],
+        "list": [write("\n".join(NIGHT)), "--hypnogram-epoch", 20],
+    }
+    options = ["--measures", "pc_entropy", "--no-report", "--out", tmp_path / "out"]
+    assert cli("analyze", night, "--hypnogram", *given[source], *options).status == 0
+    table, _ = load_results(tmp_path / "out")
+    assert (table["stop"].tolist(), tuple(table["stage"])) == ([20, 40, 60, 80, 100], NIGHT)

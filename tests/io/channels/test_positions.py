@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import mne
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from support.formats import TEN_TWENTY, noise, read_noting
-from synchra import ReadError, SynchraWarning, read
+from synchra import ReadError, SynchraWarning, analyze, read
 from synchra.io import channel_neighbors, electrode_positions, region_channels
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*deprecated:FutureWarning")
@@ -14,7 +16,7 @@ def placed(cap, names=None):
     """A Raw of simulated noise with one of MNE's montages, set by MNE."""
     montage = mne.channels.make_standard_montage(cap)
     info = mne.create_info(names or montage.ch_names, 100, "eeg")
-    raw = mne.io.RawArray(noise(len(info["chs"]), 300) * 1e-6, info, verbose="error")
+    raw = mne.io.RawArray(noise(len(info["chs"]), 500) * 1e-6, info, verbose="error")
     return raw.set_montage(montage, verbose="error")
 
 
@@ -140,3 +142,24 @@ def test_a_dense_cap_has_two_like_sides_and_neighbours_as_mnes(cap):
 def test_a_channel_without_a_position_has_no_neighbours():
     with pytest.warns(SynchraWarning, match="1 channel without a position or neighbours: x"):
         assert channel_neighbors(["C3", "Cz", "x"]) == {"C3": ["Cz"], "Cz": ["C3"], "x": []}
+
+
+def test_electrodes_on_the_cheeks_are_not_frontal():
+    recording = read(placed("GSN-HydroCel-256"))
+    frontal = region_channels(recording.ch_names, "frontal", recording.positions)
+    assert "E21" in frontal and not {"E238", "E241", "E235", "E244"} & set(frontal)
+
+
+def test_analyze_takes_its_regions_from_the_positions_and_names_channels_without_one():
+    raw, options = placed("biosemi128"), {"measures": ["pc_entropy"], "window": 5, "quality": False}
+    left = [x for x, at in zip(raw.ch_names, points(raw), strict=True) if at[0] < -0.004]
+    expected = analyze(raw, channels=left, **options)["value"]
+    options["regions"] = ["left"]
+    assert_allclose(analyze(raw, **options)["value"], expected)
+    raw.set_montage(None)
+    assert_allclose(analyze(raw, positions="biosemi128", **options)["value"], expected)
+    with pytest.raises(ValueError, match="no position is known for A1, A2.* --positions"):
+        analyze(raw, **options)
+    with pytest.warns(SynchraWarning, match="no position is known for A5"):
+        some = {x: at for x, at in read(placed("biosemi128")).positions.items() if x != "A5"}
+        analyze(replace(read(raw), positions=some), **options)

@@ -84,3 +84,4 @@ def test_epochs_come_back_with_their_events_and_metadata(date):
 
 def test_a_repr_is_one_short_line():
     assert repr(read(noise(3, 50), sfreq=10)) == "<Recording 'array': 3 channels, 10 Hz, 5 s>"
+    assert repr(read(noise(4, 3, 50), sfreq=10)).endswith("20 s in 4 epochs>")

@@ -23,6 +23,8 @@ _ROWS = {
 _TEN_TEN = re.compile(r"(Fp|AF|F|FC|FT|C|CP|TP|P|PO|I)(z|\d+)|T([789]|10)|O[12z]")
 #: Closer than this to the midline, an electrode is on it: 3 degrees, or 5 mm.
 _MIDLINE = np.sin(np.radians(3))
+#: Below F9 and P9, the lowest sites, an electrode is on the face or the neck.
+_LOWEST = -np.sin(np.radians(32))
 
 
 class _Place(NamedTuple):
@@ -87,9 +89,14 @@ def _by_name(label: Label, referential: bool) -> _Place:
 def _by_position(direction: FloatArray) -> _Place:
     """Mirror the right side on the left, since the standard head is not quite symmetric."""
     x, y, z = direction
-    sites = standard_directions()
+    sites = {name: at for name, at in standard_directions().items() if _TEN_TEN.fullmatch(name)}
     closeness = np.array([*sites.values()]) @ [-abs(x), y, z]
-    ranked = (list(sites)[i] for i in np.argsort(-closeness))
-    nearest = next(site for site in ranked if _TEN_TEN.fullmatch(site))
+    row = split_site(list(sites)[closeness.argmax()])[0]
     side = "midline" if abs(x) < _MIDLINE else "right" if x > 0 else "left"
-    return _Place({split_site(nearest)[0]}, {side})
+    return _Place({row} if z > _LOWEST else set(), {side})
+
+
+def unplaced(ch_names: Sequence[str], positions: Positions) -> list[str]:
+    """Return the channels that neither their name nor a position puts anywhere."""
+    labelled = zip(ch_names, parse_labels(ch_names), strict=True)
+    return [name for name, label in labelled if not label.electrodes and name not in positions]

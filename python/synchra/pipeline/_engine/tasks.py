@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ... import _core
 from ..._errors import warn
 from ..._messages import listing
-from ...io import Recording, match_channels, region_channels
+from ...io import Recording, match_channels, region_channels, unplaced
 from ...measures import BANDS, Block, Measure, check_bands, filter_design
 from .settings import BROADBAND, Edges, Settings, filter_options, one_band
 
@@ -105,6 +105,15 @@ def resolve_regions(settings: Settings, recording: Recording) -> dict[str, list[
     for name, own in settings.region_members.items():
         members = region_channels(names, name, recording.positions) if own is None else own
         regions[name] = sorted(set(match_channels(names, members)))
+    placed = [x for x, own in settings.region_members.items() if own is None and x != "all"]
+    if placed and (lost := unplaced(names, recording.positions)):
+        problem = (
+            f"{recording.name}: no position is known for {listing(lost)}, so they are in none of "
+            f"{listing(placed)}; name the cap with --positions (positions= in Python)"
+        )
+        if not any(regions.values()):
+            raise ValueError(problem)
+        warn(problem)
     return regions
 
 
