@@ -208,14 +208,32 @@ def test_every_column_of_time_is_used(write, text):
         ("x,stage\n0,W\n20,N2\n40,R\n", "'x' may say when"),
         ("onset,duration (epochs),stage\n0,1,W\n", "in the column 'duration \\(epochs\\)'"),
         ("onset,duration,stage\n0,1,W\n30,1,N1\n60,1,N2\n90,1,N2\n", "lasts 1 s"),
+        ("onset,n_epochs,stage\n0,1,W\n30,9,N1\n", "'n_epochs' may say when"),
+        ("onset,end,duration,stage\n0,60,30,W\n", "'duration' and 'end' disagree"),
         ("Light\nW\nN2\n", "epoch 1 has 'Light'"),
         ("Schlaf\nW\nSchlaf\n", "epoch 1 has 'Schlaf'"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_what_may_move_the_stages_is_named_in_a_refusal(write, text, message):
     with pytest.raises(ReadError, match=message):
         read_hypnogram(write(text))
+
+
+@pytest.mark.parametrize(
+    ("days", "later"),
+    [
+        (("01.01.2020", "02.01.2020"), 0),
+        (("2020-01-02", "2020-01-03"), 1),
+        (("1/2/20", "1/3/20"), 1),
+    ],
+)
+def test_a_column_of_dates_places_a_later_night(write, days, later):
+    text = "date,time,stage\n{},23:59:30,W\n{},00:00:00,N1\n".format(*days)
+    onsets = read_hypnogram(write(text), start_time=START).onsets
+    assert (onsets - 86400 * later).tolist() == [90, 120]
+    with pytest.warns(SynchraWarning, match="dates are ignored"):
+        assert read_hypnogram(write(text), start_time=START.replace(year=1985)).onsets[0] == 90
 
 
 def test_a_stated_start_places_a_list(write):

@@ -101,6 +101,7 @@ def test_a_damaged_sidecar_is_named(path, name, text, message):
 def test_entities_and_participants(tmp_path, path):
     expected = {"subject": "01", "session": "a", "task": "go"}
     assert bids_entities(path) == bids_entities(path.stem) == expected
+    assert bids_entities("sub-2_proc-ica_epo.fif") == {"subject": "2", "processing": "ica"}
     assert bids_entities("sub-01_notes.edf") == {}
     assert participants_table(path) is None
     (table := tmp_path / "participants.tsv").write_text("participant_id\nsub-01\n")

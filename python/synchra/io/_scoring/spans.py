@@ -16,19 +16,17 @@ from ..._types import FloatArray, StrPath
 from .._annotations.meaning import for_channels, from_mne, listed_channels
 from .._recording import Annotation
 from .._text.decode import (
-    DAY,
     check_file,
     clock_seconds,
-    parse_number,
     quote,
     read_lines,
-    seconds_after,
     tidy,
 )
-from .._text.dialect import MISSING, Dialect, find_column, seconds_per, split_rows, split_unit
+from .._text.dialect import Dialect, find_column, seconds_per, split_rows, split_unit
 from .._text.tables import read_cells
 from .seizure_lists import listed_seizures, read_wfdb_marks
 from .sleep_xml import is_xml, read_scoring
+from .times import between, durations_of, iso_date, on_their_days, onsets_of, shift_to
 
 if TYPE_CHECKING:
     from .._text.cells import Cells
@@ -46,7 +44,6 @@ _END = r"(end|stop)( ?time)?|offset|to|tmax"
 _TEXT = ("description", "trial type", r"(annotation|label|event|stage)s?", "type|name|text|value")
 _CHANNELS = r"ch names|channels?"
 _UNIT_LAST = re.compile(r"(.+?)(?:[_ ]|[_ ]in[_ ]|(?<=[a-z])(?=[A-Z]))([A-Za-z]+)")
-_UNIX_EPOCH = datetime(1970, 1, 1)
 
 
 def read_annotations(
@@ -143,7 +140,7 @@ def edf_spans(path: Path, start: datetime | None) -> list[Annotation]:
     from .._formats.edf.reader import read_edf_annotations
 
     spans, own = read_edf_annotations(path)
-    shift = _shift(own, start, path.name) if own and start else 0.0
+    shift = shift_to(own, start, path.name) if own and start else 0.0
     return [span._replace(onset=span.onset + shift) for span in spans]
 
 
@@ -157,20 +154,7 @@ def mne_spans(annotations: Any, start: datetime | None, name: str) -> list[Annot
     own = annotations.orig_time
     if own and not start:
         warn(f"{name} count from a date, and the recording has none; they count from its start")
-    return list(from_mne(annotations, _shift(own, start, name) if own and start else 0.0))
-
-
-def _shift(own: datetime, start: datetime, name: str) -> float:
-    """Return the seconds from ``start`` to ``own``, by the clock alone if the dates are apart."""
-    own, start = own.replace(tzinfo=None), start.replace(tzinfo=None)
-    shift = (own - start).total_seconds()
-    if not -DAY < shift < 30 * DAY:
-        shift = seconds_after(start, (own - _UNIX_EPOCH).total_seconds() % DAY)
-        warn(
-            f"{name} is dated {own}, and the recording {start}; the dates are ignored, "
-            f"and it is taken to start {shift:g} s into the recording"
-        )
-    return shift
+    return list(from_mne(annotations, shift_to(own, start, name) if own and start else 0.0))
 
 
 def remlogic_spans(lines: list[str], start: datetime | None, path: Path) -> list[Annotation] | None:
@@ -192,8 +176,8 @@ def remlogic_spans(lines: list[str], start: datetime | None, path: Path) -> list
     if short := next((row for row in rows if len(row) <= max(picked)), None):
         raise ReadError(f"{path}: the row {quote(' '.join(short))} lacks a column")
     times, events, durations = ([row[i] for row in rows] for i in picked)
-    onsets = _onsets(times, 1.0, start, path)
-    return _spans(onsets, _durations(durations, 1.0, path), events, path)
+    onsets = onsets_of(times, 1.0, start, path)
+    return _spans(onsets, durations_of(durations, 1.0, path), events, path)
 
 
 class TimeColumns(NamedTuple):
@@ -242,7 +226,9 @@ def column_times(
 ) -> FloatArray:
     """Return a column in seconds: from ``start`` if it is read off the ``clock``, or lengths."""
     texts, unit = _column(dialect, cells, i, path)
-    return np.array(_onsets(texts, unit, start, path) if clock else _durations(texts, unit, path))
+    return np.array(
+        onsets_of(texts, unit, start, path) if clock else durations_of(texts, unit, path)
+    )
 
 
 def table_spans(
@@ -262,14 +248,17 @@ def table_spans(
     text = text if text_column is None else text_column
     if onset is None or (length, end, text) == (None, None, None):
         return None
-    onsets = _onsets(*column(onset), start, path)
+    onsets = onsets_of(*column(onset), start, path)
+    day = find_column(dialect.names, "date|day")
+    if start and day is not None and onsets and clock_seconds(column(onset)[0][0]) is not None:
+        onsets = on_their_days(onsets, cells[day].to_pylist(), start, path)
     durations = [0.0] * len(onsets)
     if length is not None:
-        durations = _durations(*column(length), path)
+        durations = durations_of(*column(length), path)
     elif end is not None:
         (firsts, unit), (lasts, end_unit) = column(onset), column(end)
         durations = [
-            _between(a, unit, b, end_unit, path) for a, b in zip(firsts, lasts, strict=True)
+            between(a, unit, b, end_unit, path) for a, b in zip(firsts, lasts, strict=True)
         ]
     shift = _stated_origin(dialect.preamble, start, path)
     texts = ["BAD"] * len(onsets) if text is None else cells[text].to_pylist()
@@ -287,66 +276,8 @@ def _spans(
 
 def _stated_origin(preamble: Sequence[str], start: datetime | None, path: Path) -> float:
     """Return the seconds from ``start`` to the origin that MNE's text format states."""
-    stated = (_date(x.partition(":")[2].strip()) for x in preamble if x.startswith("# orig_time"))
+    stated = (
+        iso_date(x.partition(":")[2].strip()) for x in preamble if x.startswith("# orig_time")
+    )
     origin = next(stated, None)
-    return _shift(origin, start, path.name) if origin and start else 0.0
-
-
-def _date(text: str) -> datetime | None:
-    try:
-        return datetime.fromisoformat(text).replace(tzinfo=None) if text[4:5] == "-" else None
-    except ValueError:
-        return None
-
-
-def _seconds(text: str, unit: float, path: Path) -> float:
-    """Return a number, a clock time or a date as seconds from its own origin."""
-    if (number := parse_number(text)) is not None:
-        return number * unit
-    if (clock := clock_seconds(text)) is not None:
-        return clock
-    if date := _date(text):
-        return (date - _UNIX_EPOCH).total_seconds()
-    raise ReadError(f"{path}: {quote(text)} is neither seconds, nor hh:mm:ss, nor an ISO date")
-
-
-def _durations(texts: list[str], unit: float, path: Path) -> list[float]:
-    return [0.0 if text.lower() in MISSING else _seconds(text, unit, path) for text in texts]
-
-
-def _between(first: str, unit: float, last: str, last_unit: float, path: Path) -> float:
-    length = _seconds(last, last_unit, path) - _seconds(first, unit, path)
-    return length + DAY if length < -DAY / 2 and clock_seconds(last) is not None else length
-
-
-def _onsets(texts: list[str], unit: float, start: datetime | None, path: Path) -> list[float]:
-    """Return seconds from the recording's start, from seconds, clock times or dates."""
-    if "" in texts:
-        raise ReadError(f"{path}: span {texts.index('') + 1} has no onset")
-    values = [_seconds(text, unit, path) for text in texts]
-    kinds = {(parse_number(x) is not None, _date(x) is not None) for x in texts}
-    if len(kinds) > 1:
-        raise ReadError(f"{path} mixes seconds, clock times and dates in its onsets")
-    if not texts or parse_number(texts[0]) is not None:
-        return values
-    if first := _date(texts[0]):
-        if first.year == 1970:  # MNE's way to write seconds when there is no date
-            return values
-        if start is None:
-            raise ReadError(f"{path} gives dates, and the recording's start time is not known")
-        shift = _shift(first, start, path.name)
-        return [(date - first).total_seconds() + shift for x in texts if (date := _date(x))]
-    for i in range(1, len(values)):  # past midnight
-        values[i] += DAY * max(0, round((values[i - 1] - values[i]) / DAY))
-    if start is None:
-        warn(
-            f"{path.name} gives clock times, and the recording's start time is not known; "
-            f"it is taken to start at {texts[0]}"
-        )
-    origin = seconds_after(start, values[0]) if start else 0.0
-    if values[0] < abs(origin):
-        warn(
-            f"{path.name}: {texts[0]} is taken for the time of day, {origin:g} s into the "
-            "recording; if it is the time elapsed, write it in seconds"
-        )
-    return [value - values[0] + origin for value in values]
+    return shift_to(origin, start, path.name) if origin and start else 0.0

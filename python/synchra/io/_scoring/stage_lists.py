@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _STAGE_COLUMNS = (r"(sleep ?)?stages?|stage hum|hypnogram|hypno|scor(e|ing)",)
 _COUNTER = r"(epoch|page)( ?(number|num|no\.?|nr\.?|#|index|idx|id))?"
 _OF_TIME = re.compile(r"time|onset|start|end\b|dur|length|epochs|\bsec|\bmin|sample", re.IGNORECASE)
+_OF_LENGTH = re.compile(r"^(dur|len)\w*[_ ](epoch|sample)|^(n|num\w*)[_ ](of[_ ])?epochs$", re.I)
 _EPOCH_STATED = re.compile(
     r"(?:\bper|epoch(?:[ _]?(?:length|duration|size))?\W{1,3}|rate\W{1,3}) ?"
     r"(\d{1,4}(?:[.,]\d{1,3})?) ?s(?:ec\w*)?\b"
@@ -116,6 +117,8 @@ class _Table:
         at = find_column(self.dialect.names, *_STAGE_COLUMNS)
         at = self._holding_stages(codes) if at is None and self.columns.text is None else at
         spans = table_spans(self.dialect, self.cells, self.start, self.path, text_column=at)
+        if spans is not None:
+            self._check_lengths(spans)
         if at is None and spans is not None:
             return self._among_events(spans, epoch, codes), epoch
         if (at := self.columns.text if at is None else at) is None:
@@ -128,6 +131,20 @@ class _Table:
         if spans is None:
             return self._without_onsets(at, stages, epoch)
         return [x._replace(description=s) for x, s in zip(spans, stages, strict=True)], epoch
+
+    def _check_lengths(self, spans: list[Annotation]) -> None:
+        """Refuse a second column of lengths that disagrees, and a first that is not understood."""
+        names, (_, length, end, _) = self.dialect.names, self.columns
+        if length is None and end is None:
+            _refuse([x for x in names if _OF_LENGTH.search(x)])
+        elif length is not None and end is not None and names[end].lower() != "offset":
+            others = tuple("" if i == length else x for i, x in enumerate(names))
+            by_end = table_spans(
+                replace(self.dialect, names=others), self.cells, self.start, self.path
+            )
+            # An end may be the last whole second of its epoch.
+            if any(abs(a[1] - b[1]) > 1.001 for a, b in zip(spans, by_end or (), strict=True)):
+                raise ValueError(f"{quote(names[length])} and {quote(names[end])} disagree")
 
     def _holding_stages(self, codes: Codes) -> int | None:
         named = [sum(bool(stage_name(x, codes)) for x in head) for head in self.heads]
@@ -195,11 +212,15 @@ class _Table:
                     doubtful.append(name or f"column {i + 1}")
             elif _OF_TIME.search(name) and np.ptp(values):
                 doubtful.append(name)
-        if doubtful:
-            raise ValueError(
-                f"{listing(map(quote, doubtful))} may say when the stages are, and it is not "
-                "clear how; call a column 'onset (s)', 'duration (s)' or 'epoch', or remove it"
-            )
+        _refuse(doubtful)
+
+
+def _refuse(columns: list[str]) -> None:
+    if columns:
+        raise ValueError(
+            f"{listing(map(quote, columns))} may say when the stages are, and it is not clear "
+            "how; call a column 'onset (s)', 'duration (s)' or 'epoch', or remove it"
+        )
 
 
 def _with_first_row(dialect: Dialect, cells: list["Cells"]) -> tuple[Dialect, list["Cells"]]:

@@ -7,6 +7,8 @@ from ...._types import StrPath
 
 DESCRIPTION = "dataset_description.json"
 RECORDING_NAME = re.compile(r"sub-[^_]+(_[^_-]+-[^_]+)*_(eeg|ieeg|meg)\..+", re.IGNORECASE)
+# MNE-BIDS-Pipeline ends the names of what it derives as MNE does.
+_WITH_ENTITIES = re.compile(RECORDING_NAME.pattern.replace("|meg)", "|meg|raw|epo)"), re.IGNORECASE)
 
 _LONG_NAMES = {
     "sub": "subject",
@@ -28,7 +30,7 @@ def bids_entities(path: StrPath) -> dict[str, str]:
     {'subject': '01', 'task': 'rest', 'run': '02'}
     """
     name = Path(path).name
-    if not RECORDING_NAME.fullmatch(f"{name}.x"):
+    if not _WITH_ENTITIES.fullmatch(f"{name}.x"):
         return {}
     pairs = (part.partition("-") for part in name.split("_")[:-1])
     return {_LONG_NAMES.get(key.lower(), key.lower()): value for key, _, value in pairs}
