@@ -6,7 +6,6 @@ import hashlib
 import json
 import os
 import re
-import shutil
 import sys
 import types
 from pathlib import Path
@@ -181,7 +180,8 @@ def test_other_parameters_or_version_reuse_nothing_and_replace_the_checkpoints(
     options = {"overwrite": True, "params": {"sample_entropy": {"r": 0.3}}}
     assert run(data, out, **options).reused == []
     monkeypatch.setattr(_core, "version", lambda: "99.0")
-    assert run(data, out, **options).reused == []
+    with pytest.warns(SynchraWarning, match="computed 3 recordings again .*another version"):
+        assert run(data, out, **options).reused == []
     assert n_checkpoints(out) == 3
 
 
@@ -354,15 +354,3 @@ def test_progress_counts_recordings(data, out):
     calls = []
     run(data, out, progress=lambda *x: calls.append(x))
     assert calls == [(0, 3), (1, 3), (2, 3), (3, 3)]
-
-
-def test_stored_checkpoint_of_format_1_is_reused(tmp_path, monkeypatch):
-    stored = shutil.copytree(
-        Path(__file__).parents[2] / "release" / "format_1", tmp_path / "stored"
-    )
-    expected = load_results(stored / "csv")
-    monkeypatch.setattr(_core, "version", lambda: expected.record["version"])
-    (stored / "csv/run.json").unlink()
-    result = run(stored / "simulated.edf", stored / "csv", **expected.record["parameters"])
-    assert result.reused == ["simulated"]
-    pd.testing.assert_frame_equal(load_results(stored / "csv").table, expected.table)

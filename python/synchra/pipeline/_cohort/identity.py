@@ -12,6 +12,8 @@ from .._engine.settings import Settings
 from .._preprocess.steps import Preprocessing
 from .options import FILE_OPTIONS
 
+#: Raise it with any change to what a file is read as, or to the values of a measure.
+_REVISION = 1
 #: The options that checkpoints of format 1 always name. Any other counts only if it is changed.
 _FORMAT_1 = (
     "measures bands regions window step params channels montage sfreq pairs tmin tmax "
@@ -41,12 +43,17 @@ _FORMAT_1_MEASURES = {
 }
 
 
+def computed_by() -> str:
+    """Identify the code that gives the values."""
+    return f"{_core.version()} revision {_REVISION}"
+
+
 def parameters_digest(settings: Settings) -> str:
-    """Identify the parameters and the version. Files count by their content, elsewhere."""
+    """Identify the parameters as the first release did. Files count elsewhere, by content."""
     described = without_new_defaults(_results.to_json(settings.describe()))
     described |= {x: "file" for x in FILE_OPTIONS if isinstance(described[x], str)}
     described["params"] = {k: sorted(v.items()) for k, v in sorted(described["params"].items())}
-    return digest([_core.version(), _results.to_json(described)])
+    return digest(["0.1.0", _results.to_json(described)])
 
 
 def without_new_defaults(parameters: Mapping[str, Any]) -> dict[str, Any]:

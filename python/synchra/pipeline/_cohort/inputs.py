@@ -3,13 +3,25 @@
 import glob
 import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..._errors import warn
+from ..._messages import listing
+from ..._results import NUMERIC, TEXT_COLUMNS
 from ..._types import StrPath
-from ...io import FOLDER_SUFFIXES, find_recordings, main_file, suffix_of
+from ...io import (
+    FOLDER_SUFFIXES,
+    bids_entities,
+    find_recordings,
+    main_file,
+    participants_table,
+    suffix_of,
+)
+
+_TAKEN = {*TEXT_COLUMNS, *NUMERIC, "event", "stage"}
 
 
 class Cohort(NamedTuple):
@@ -38,6 +50,33 @@ def find_cohort(sources: StrPath | Iterable[StrPath], patterns: Sequence[str] = 
     names = _names(sorted(paths), root)
     one_file = len(names) == 1 and not _is_folder(given[0])
     return Cohort(next(iter(names)) if one_file else root.name or "cohort", names)
+
+
+def entity_columns(paths: Mapping[str, Path]) -> dict[str, dict[str, str]]:
+    """Return the BIDS entities of each recording. One that is named as a column gets a prefix."""
+    entities = {name: bids_entities(path) for name, path in paths.items()}
+    homes: dict[str, set[Path]] = {}
+    for name, path in paths.items():
+        if subject := entities[name].get("subject"):
+            own = [folder for folder in path.parents[:3] if folder.name == f"sub-{subject}"]
+            homes.setdefault(subject, set()).update(folder.parent for folder in own[-1:])
+    if shared := [subject for subject, roots in homes.items() if len(roots) > 1]:
+        warn(
+            f"the subjects {listing(shared, 4)} are in several BIDS data sets "
+            f"({listing(sorted(map(str, homes[shared[0]])), 3)}), and the column subject takes "
+            "each for one person; if they are not, compare with --subject recording"
+        )
+    return {
+        name: {f"bids_{key}" if key in _TAKEN else key: x for key, x in held.items() if x}
+        for name, held in entities.items()
+    }
+
+
+def participants(paths: Mapping[str, Path]) -> dict[str, str]:
+    """Return, for the run record, the ``participants.tsv`` that all BIDS recordings share."""
+    folders = {path.parent: path for path in paths.values() if bids_entities(path)}
+    tables = set(map(participants_table, folders.values()))
+    return {"participants": str(tables.pop())} if len(tables) == 1 and None not in tables else {}
 
 
 def is_pattern(value: Any) -> bool:

@@ -18,7 +18,8 @@ from ..._results import Columns, to_parquet
 from ..._types import Progress
 from .._engine.run import run
 from .._engine.settings import Settings
-from .identity import digest
+from .earlier import Ending, still_holds
+from .identity import computed_by, digest
 from .inputs import companion
 from .options import FILE_OPTIONS, patterns
 
@@ -30,10 +31,12 @@ class Job:
     name: str
     path: Path
     settings: Settings
-    #: The digest of the parameters and the version.
+    #: The digest of the parameters.
     parameters: str
     #: The key of this recording's checkpoint, if it has one.
     known_key: str | None = None
+    #: For a checkpoint of the first release, what must come out the same today.
+    ending: Ending | None = None
     n_threads: int = 1
     #: Whether to keep what the report draws of the signal.
     preview: bool = False
@@ -69,7 +72,8 @@ def perform(job: Job, progress: Progress | None = None) -> Done:
     recording, settings, files = _open(job)
     before = _stamps(files)
     hashing = _hash(files, in_background=job.n_threads > 1)
-    if job.known_key is not None and job.known_key == _key(job, hashing.result()):
+    unchanged = job.known_key is not None and job.known_key == _key(job, hashing.result())
+    if unchanged and (not job.ending or still_holds(job.ending, recording, settings, job.name)):
         return Done(hashing.result())
     running: dict[str, Any] = {
         "n_jobs": job.n_threads,
@@ -82,6 +86,7 @@ def perform(job: Job, progress: Progress | None = None) -> Done:
         raise OSError(f"{job.path} changed while it was being analysed")
     entry = {
         "key": _key(job, inputs),
+        "computed_by": computed_by(),
         "columns": list(table),
         "numeric": _results.numeric_columns(table),
         "n_rows": len(table["value"]),

@@ -1,6 +1,6 @@
 """`analyze_cohort`: from many recordings to one table, in parallel and resumably."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -9,16 +9,17 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from ... import _checks, _results
 from ..._errors import collect_warnings, warn
-from ..._messages import counted
+from ..._messages import counted, listing
 from ..._results import REPORT_NAME, TABLE_NAMES
 from ..._terminal import progress_callback
 from ..._types import Progress, StrPath
 from .._engine.settings import Settings
-from .checkpoints import Checkpoints
+from .checkpoints import CHECKPOINTS, Checkpoints
 from .cluster import connect, run_on_dask
+from .earlier import stored_ending
 from .folder import Claim, claim
-from .identity import parameters_digest
-from .inputs import find_cohort
+from .identity import computed_by, parameters_digest
+from .inputs import entity_columns, find_cohort, participants
 from .job import Job, Reply, perform
 from .options import check_for_many, make_settings, patterns
 from .publish import SummaryRow, publish, summarise
@@ -91,8 +92,9 @@ def analyze_cohort(
 
     A bad file is named and skipped. Each finished recording is kept as a checkpoint, so the same
     call resumes after any interruption, and retries the files that failed. A checkpoint is used
-    only if the content of the input files, the parameters and the version are unchanged, and
-    never with a function of your own.
+    only if the content of the input files and the parameters are unchanged, this version of
+    Synchra would give the same values, and no measure is a function of your own. A recording with
+    a BIDS name adds its entities as columns: ``subject``, ``session``, ``task``, ``run``...
 
     Parameters
     ----------
@@ -172,6 +174,7 @@ def run_cohort(
     n_cores, settings = _checks.jobs(n_jobs), make_settings(options)
     with collect_warnings() as notes:
         title, paths = find_cohort(sources, list(patterns(settings).values()))
+        labels = entity_columns(paths)
     if len(paths) > 1:
         check_for_many(settings)
     folder = _folder(out, title)
@@ -183,7 +186,13 @@ def run_cohort(
         run = _Run(granted, paths, settings, progress)
         run.execute(n_cores, client)
         entries, failed = run.in_order()
-        content = {"parameters": parameters, "failed": failed, "warnings": notes}
+        entries = {name: entry | {"labels": labels[name]} for name, entry in entries.items()}
+        content: dict[str, Any] = {
+            "parameters": parameters,
+            "failed": failed,
+            "warnings": [*notes, *run.notes()],
+        }
+        content |= participants(paths)
         record = publish(granted.output, files, run.checkpoints, entries, content, n_cores)
         if overwrite:
             run.checkpoints.keep_only(paths)
@@ -206,6 +215,10 @@ def _folder(out: Any, title: str) -> Path:
     return Path(out).expanduser()
 
 
+def _is_current(entry: Mapping[str, Any]) -> bool:
+    return entry.get("computed_by") == computed_by()
+
+
 class _Run:
     """Hands out the jobs, and keeps what comes back."""
 
@@ -218,6 +231,7 @@ class _Run:
         self.checkpoints = Checkpoints(claim.output.path, self._parameters)
         self.reused: set[str] = set()
         self._stored = {name: self.checkpoints.load(name) or {} for name in paths}
+        self._older = [k for k, x in self._stored.items() if x and not _is_current(x)]
         self._entries: dict[str, dict[str, Any]] = {}
         self._failed: dict[str, str] = {}
         self._previewed = set(list(paths)[:: -(-len(paths) // _MOST_PREVIEWS)])
@@ -245,13 +259,31 @@ class _Run:
             raise ValueError(f"{many}{name}: {reason}")
         return {name: self._entries[name] for name in self._paths if name not in failed}, failed
 
+    def notes(self) -> Iterator[str]:
+        """Say what became of the checkpoints of other versions."""
+        if again := [x for x in self._older if x in self._entries and x not in self.reused]:
+            yield (
+                f"computed {counted(len(again), 'recording')} again ({listing(again, 3)}): another "
+                "version of Synchra made the checkpoints, and its values may not be today's"
+            )
+        if self._settings.quality and (kept := [x for x in self._older if x in self.reused]):
+            yield (
+                f"the signal quality of {counted(len(kept), 'recording')} ({listing(kept, 3)}) was "
+                "not checked: an earlier version of Synchra made the checkpoints, whose values "
+                f"still hold. To check it, delete {CHECKPOINTS} and run again with --overwrite"
+            )
+
     def _job(self, name: str, n_threads: int) -> Job:
+        entry, ending = {} if self._settings.own else self._stored[name], None
+        if entry and "computed_by" not in entry:
+            ending = stored_ending(entry, self.checkpoints.table_path(name))
         return Job(
             name=name,
             path=self._paths[name],
             settings=self._settings,
             parameters=self._parameters,
-            known_key=None if self._settings.own else self._stored[name].get("key"),
+            known_key=entry["key"] if ending or _is_current(entry) else None,
+            ending=ending,
             n_threads=n_threads,
             preview=name in self._previewed,
         )
