@@ -7,6 +7,8 @@ COUNTS = {
     "surrogates": 100_000,
     "n_repeats": 10_000,
     "n_runs": 10_000,
+    "seeds": 10_000,
+    "grid": 1_000_000,
     "n_nodes": 100_000,
     "n_smooth": 1_000_000,
 }

@@ -95,3 +95,35 @@ def test_the_demo_recovers_the_true_synchrony_from_its_file(cli, tmp_path):
     assert spearman < -0.6
     assert table["value"].iloc[-20:].max() < 0.7 * table["value"].iloc[:20].min()
     assert "--overwrite" in cli("demo").err
+
+
+def test_a_sweep_writes_a_table_and_a_figure_and_keeps_them(cli, tmp_path):
+    line = "simulate --sweep --coupling 0,0.4 --speed 5,20 --seeds 1 --duration 4 --transient 2"
+    line += " --measures pc_entropy --hum 50 --jobs 1"
+    assert cli(*line.split()).status == 0
+    table = pd.read_csv("sweep_synchra/sweep.csv")
+    assert table[["speed", "coupling"]].to_numpy().tolist() == [
+        [5, 0],
+        [5, 0.4],
+        [20, 0],
+        [20, 0.4],
+    ]
+    assert (table["order"] > 0.8).tolist() == [False, True] * 2
+    record = json.loads((tmp_path / "sweep_synchra/run.json").read_text())
+    assert (record["outputs"], record["simulated"]) == (["sweep.csv", "sweep.png"], True)
+    assert "--overwrite" in cli(*line.split()).err
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("--seeds 2", "--seeds has no effect without --sweep"),
+        ("--speed 5,10", "need --sweep"),
+        ("--sweep --measures none --blinks 5", "--blinks has no effect"),
+        ("--sweep --coupling 0,1000", "dt must be at most"),
+        ("--bad-channels C3=odd", "'noisy', 'flat'"),
+    ],
+)
+def test_options_that_cannot_act_are_refused(cli, tmp_path, line, message):
+    assert message in cli("simulate", *line.split()).err
+    assert not any(tmp_path.iterdir())

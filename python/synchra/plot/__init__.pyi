@@ -14,6 +14,7 @@ from ._results import (
     volcano as volcano,
 )
 from ._style import plain as plain
+from ._sweeps import sweep as sweep
 from ._time import hypnogram as hypnogram, time_course as time_course
 
 # isort: split

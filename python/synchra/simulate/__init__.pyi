@@ -7,8 +7,12 @@ from ._kuramoto import (
     KuramotoState as KuramotoState,
     kuramoto as kuramoto,
 )
+from ._sweep import sweep as sweep
 
 # isort: split
 # Internal: for Synchra's other packages.
+from ._estimates import estimate as estimate
 from ._export import check_eeg_path as check_eeg_path
-from ._kuramoto import check_work as check_work
+from ._forward import Sensors as Sensors
+from ._grid import Grid as Grid, GridRun as GridRun
+from ._kuramoto import check_work as check_work, usual_step as usual_step

@@ -108,6 +108,7 @@ def _hagmann_path() -> Path:
 
 def _find_parts(path: Path) -> dict[str, Source]:
     """Return the sources of the weights, and of the lengths and positions if they are there."""
+    files: dict[str, Callable[[], bytes]]
     if path.is_dir():
         files = {str(file): partial(_read, file) for file in sorted(path.iterdir())}
     elif path.suffix.lower() == ".zip":

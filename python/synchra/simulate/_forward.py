@@ -1,6 +1,7 @@
 """From the phases of brain regions to voltages on the scalp."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -8,8 +9,10 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._errors import warn
+from .._messages import listing
 from .._types import FloatArray, Seed
 from ._connectome import Connectome
+from ._faults import BadChannels, Faults, Mark
 from ._kuramoto import KuramotoResult
 from ._network import finite
 
@@ -24,7 +27,7 @@ _CLINICAL = (
 )
 #: Radius of the outermost region, as a share of the head's. The model's brain ends at 0.9.
 _OUTERMOST = 0.8
-_BLOCK = 4096
+_AMPLITUDE, _BLOCK = 1e-5, 4096
 
 
 class LeadField(NamedTuple):
@@ -132,10 +135,21 @@ def scalp_eeg(
     *,
     index: int | tuple[int, ...] = (),
     snr: float | None = None,
-    amplitude: float = 1e-5,
+    amplitude: float = _AMPLITUDE,
+    background: float = 0.0,
+    exponent: float = Faults.exponent,
+    blinks: float = 0.0,
+    blink_amplitude: float = Faults.blink_amplitude,
+    hum: float | None = None,
+    hum_amplitude: float = Faults.hum_amplitude,
+    drift: float = 0.0,
+    bad_channels: BadChannels = (),
     rng: Seed = None,
 ) -> "mne.io.RawArray":
-    """Return simulated EEG: ``amplitude * gain @ sin(phases)``, plus white sensor noise.
+    """Return simulated EEG: ``amplitude * gain @ sin(phases)``, plus noise and artefacts.
+
+    Each thing that is added leaves the others as they were, so two calls with one seed differ by
+    just that thing.
 
     Parameters
     ----------
@@ -146,16 +160,29 @@ def scalp_eeg(
     index : int or tuple of int
         Which run, if there are several.
     snr : float, optional
-        Each channel's variance over that of its noise, in dB. No noise by default.
+        The rhythm's variance in each channel over that of white sensor noise, in dB.
     amplitude : float
         Volts that one region gives at the largest gain.
+    background, exponent : float
+        RMS in volts, over all channels, of activity whose power falls as 1 / f^exponent above
+        0.5 Hz. Each region has its own, and the head mixes them.
+    blinks, blink_amplitude : float
+        Blinks a minute, of 0.3 s each, and their peak in volts within 5 cm of the nasion.
+        Further off it falls with the square of the distance.
+    hum, hum_amplitude : float
+        The mains' frequency, and its amplitude in volts; each channel gets 0.5 to 1.5 of that.
+    drift : float
+        RMS in volts of each electrode's own slow drift, mostly below 0.2 Hz.
+    bad_channels : list of str or dict
+        Channels that get white noise of 5 times the usual RMS; or ``{name: "noisy" or "flat"}``.
     rng : int or Generator, optional
-        Seeds the noise.
+        Seeds all that is random.
 
     Returns
     -------
     mne.io.RawArray
         The EEG channels, then the true order parameter as the ``misc`` channel ``"order"``.
+        Annotations give each blink, and each other thing added. None marks a span as bad.
 
     Examples
     --------
@@ -163,23 +190,74 @@ def scalp_eeg(
     >>> run = kuramoto([[0, 1], [1, 0]], [9, 10], coupling=5, duration=2, dt=0.004, rng=0)
     >>> scalp_eeg(run, LeadField([[1, 0.2], [0.2, 1]], ["C3", "C4"]), snr=20, rng=0).ch_names
     ['C3', 'C4', 'order']
+    >>> scalp_eeg(run, LeadField([[1, 0.2]], ["Fp1"]), blinks=30, hum=50).annotations.count()
+    {'hum of 20 uV at 50 Hz': 1, 'blink': 1}
     """
+    options = {k: v for k, v in locals().items() if k not in ("run", "lead", "index", "rng")}
     import mne
 
     phases, order = _one_run(run, index)
-    gain, names, montage = _check_lead(lead, len(phases))
-    gain = gain * (_checks.positive("amplitude", amplitude) / np.abs(gain).max())
+    sensors = Sensors(lead, len(phases), run.sfreq, **options)
+    names, montage = sensors.lead.ch_names, sensors.lead.montage
     _checks.fits_in_memory("the simulated EEG", 8 * (len(names) + 1) * order.size)
-    _warn_of_aliasing(phases, run.sfreq)
     data = np.empty((len(names) + 1, order.size))
-    for start in range(0, order.size, _BLOCK):
-        data[:-1, start : start + _BLOCK] = gain @ np.sin(phases[:, start : start + _BLOCK])
     data[-1] = order
-    if snr is not None:
-        add_sensor_noise(data[:-1], snr, rng)
+    marks = sensors.record(phases, data[:-1], rng)
     info = mne.create_info([*names, ORDER_CHANNEL], run.sfreq, ["eeg"] * len(names) + ["misc"])
     info["description"] = "Simulated by Synchra with a Kuramoto network; not a recording"
-    return mne.io.RawArray(data, info, verbose="error").set_montage(montage, verbose="error")
+    raw = mne.io.RawArray(data, info, verbose="error").set_montage(montage, verbose="error")
+    if marks:
+        raw.set_annotations(mne.Annotations(*zip(*marks, strict=True)), verbose="error")
+    return raw
+
+
+class Sensors:
+    """The checked options of `scalp_eeg`, for any number of runs."""
+
+    def __init__(
+        self,
+        lead: LeadField | ArrayLike,
+        n_nodes: int,
+        sfreq: float,
+        *,
+        snr: float | None = None,
+        amplitude: float = _AMPLITUDE,
+        **added: Any,
+    ) -> None:
+        self.lead, self._sfreq, self._snr = _check_lead(lead, n_nodes), sfreq, snr
+        gain = self.lead.gain
+        self._gain = gain * (_checks.positive("amplitude", amplitude) / np.abs(gain).max())
+        known = ["snr", "amplitude", *(item.name for item in fields(Faults))]
+        for name in added:
+            _checks.choice("an option of the EEG", name, known)
+        self._faults = Faults(**added)
+        self._faults.check(self.lead.ch_names, sfreq)
+        self._to_eyes = _distances_to_eyes(self.lead) if self._faults.blinks else None
+
+    def record(self, phases: FloatArray, data: FloatArray, rng: Seed) -> list[Mark]:
+        """Fill ``data`` with the EEG of ``phases``; return the marks of what was added."""
+        _warn_of_aliasing(phases, self._sfreq)
+        for start in range(0, data.shape[1], _BLOCK):
+            data[:, start : start + _BLOCK] = self._gain @ np.sin(phases[:, start : start + _BLOCK])
+        generator = np.random.default_rng(rng)
+        if self._snr is not None:
+            add_sensor_noise(data, self._snr, generator)
+        lead = self._gain, self.lead.ch_names, self._to_eyes
+        return self._faults.add(data, self._sfreq, lead, generator)
+
+
+def _distances_to_eyes(lead: LeadField) -> FloatArray:
+    """Return each electrode's metres from the nasion; without a montage, by its 10-05 name."""
+    try:
+        layout, names = _electrodes(lead.montage or "10-20", lead.ch_names)
+        places = layout.get_positions()
+        offsets = np.array([places["ch_pos"][name] for name in names]) - places["nasion"]
+    except (ValueError, TypeError):
+        raise ValueError(
+            "blinks need a lead field with names of the 10-05 system, or with a montage that has "
+            f"a nasion; got the channels {listing(lead.ch_names, 4)}"
+        ) from None
+    return np.asarray(np.linalg.norm(offsets, axis=1))
 
 
 def add_sensor_noise(data: FloatArray, snr: float, rng: Seed) -> None:

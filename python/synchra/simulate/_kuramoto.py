@@ -1,7 +1,7 @@
 """Networks of phase oscillators with conduction delays."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -165,6 +165,21 @@ def kuramoto(
         float(f"{1 / (n_stride * dt):.14g}"),
         KuramotoState(end[0] * dt, last, dt, method, end),
     )
+
+
+def usual_step(sfreq: float) -> float:
+    """Return the longest step up to 1 ms that gives this sampling rate."""
+    return 1 / sfreq / math.ceil(1 / sfreq / 1e-3)
+
+
+def start_apart(
+    generators: Sequence[np.random.Generator], n_nodes: int, dt: float, method: str
+) -> KuramotoState:
+    """Return the state at t = 0 of runs that each start as if alone, with its own ``rng``."""
+    starts = [_start((n_nodes,), None, generator) for generator in generators]
+    phases, seeds = np.vstack([x[1] for x in starts]), [x[3][0] for x in starts]
+    memory = 0, phases, np.zeros_like(phases), seeds, *starts[0][4:]
+    return KuramotoState(0.0, phases, dt, method, memory)
 
 
 def check_work(duration: float, dt: float, n_terms: float) -> None:

@@ -1,101 +1,25 @@
-"""``synchra simulate``: write the EEG of a Kuramoto network."""
+"""``synchra simulate``: write the EEG of a Kuramoto network, or sweep a grid of networks."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 import click
 import numpy as np
+from click.core import ParameterSource
 
-from .. import _checks, simulate
-from .._terminal import say
-from .._types import Progress
-from ..simulate import check_eeg_path, check_work
-from ._shared import progress_bar, split_list
+from ... import _checks, simulate
+from ..._terminal import say
+from ...simulate import check_eeg_path
+from .._shared import jobs_option, progress_bar
+from .scenario import MEAN_DELAY, Scenario
+from .sweep import DEFAULTS, run_sweep
 
-if TYPE_CHECKING:
-    import mne
+__all__ = ["Scenario", "command"]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_LONGEST_STEP = 1e-3
-_MEAN_DELAY = 0.005
-
-
-@dataclass(frozen=True, kw_only=True)
-class Scenario:
-    """The command's options. The defaults take a network from disorder to synchrony."""
-
-    connectome: str = "synthetic"
-    lengths: Path | None = None
-    positions: Path | None = None
-    axes: str | None = None
-    mean_weight: float | None = 1.0
-    coupling: tuple[float, ...] = (0.0, 0.4)
-    delay: float | None = None
-    speed: float | None = None
-    frequency: float = 10.0
-    frequency_sd: float = 1.0
-    noise: float = 1.0
-    duration: float = 120.0
-    sfreq: float = 250.0
-    dt: float | None = None
-    method: Literal["rk4", "euler"] = "rk4"
-    montage: str = "10-20"
-    channels: str | None = None
-    snr: float | None = 30.0
-    seed: int = 0
-
-    def eeg(self, progress: Progress | None) -> "mne.io.RawArray":
-        """Simulate the network and its sensors."""
-        brain = simulate.load_connectome(
-            self.connectome, lengths=self.lengths, positions=self.positions, axes=self.axes
-        )
-        if self.mean_weight is not None:
-            brain = brain.scaled(_checks.positive("--mean-weight", self.mean_weight))
-        if brain.positions is None:
-            raise click.UsageError("EEG needs the places of the regions: give --positions FILE")
-        channels = None if self.channels is None else split_list(self.channels)
-        lead = simulate.lead_field(brain, self.montage, channels=channels)
-        rng = np.random.default_rng(self.seed)
-        return simulate.scalp_eeg(self._run(brain, rng, progress), lead, snr=self.snr, rng=rng)
-
-    def _run(
-        self, brain: simulate.Connectome, rng: np.random.Generator, progress: Progress | None
-    ) -> simulate.KuramotoResult:
-        sfreq = _checks.positive("--sfreq", self.sfreq)
-        knots = np.linspace(0, _checks.positive("--duration", self.duration), len(self.coupling))
-        spread = _checks.number("--frequency-sd", self.frequency_sd, least=0)
-        dt = 1 / sfreq / math.ceil(1 / sfreq / _LONGEST_STEP) if self.dt is None else self.dt
-        n_bytes = 8 * brain.n_nodes * self.duration * sfreq
-        _checks.fits_in_memory(f"a --duration of {self.duration:g} s at {sfreq:g} Hz", n_bytes)
-        n_terms = brain.n_nodes + np.count_nonzero(brain.weights)
-        check_work(self.duration, _checks.positive("--dt", dt), n_terms)
-        return simulate.kuramoto(
-            brain.weights,
-            rng.normal(self.frequency, spread, brain.n_nodes),
-            coupling=lambda times: np.interp(times, knots, self.coupling),
-            duration=self.duration,
-            dt=dt,
-            delays=self._delays(brain),
-            method=self.method,
-            noise=self.noise,
-            sfreq=sfreq,
-            rng=rng,
-            progress=progress,
-        )
-
-    def _delays(self, brain: simulate.Connectome) -> Any:
-        if self.delay is not None and self.speed is not None:
-            raise click.UsageError("give --delay or --speed, not both")
-        if self.speed is not None:
-            return brain.delays(speed=self.speed)
-        delay = (
-            _MEAN_DELAY if self.delay is None else _checks.number("--delay", self.delay, least=0)
-        )
-        return delay if brain.lengths is None else brain.delays(mean=delay)
+_SWEEP_ONLY = ("seeds", "transient", "measures", "bands", "window", "jobs")
 
 
 def _number(option: click.Parameter, text: str) -> float:
@@ -110,14 +34,16 @@ def _number_or_none(context: click.Context, option: click.Parameter, text: str) 
     return None if text.lower() == "none" else _number(option, text)
 
 
-def _numbers(context: click.Context, option: click.Parameter, text: str) -> tuple[float, ...]:
-    return tuple(_number(option, item) for item in text.split(","))
+def _numbers(
+    context: click.Context, option: click.Parameter, text: str | None
+) -> tuple[float, ...] | None:
+    return None if text is None else tuple(_number(option, item) for item in text.split(","))
 
 
 def _option(name: str, metavar: str | None, text: str, **settings: Any) -> Callable[[F], F]:
     """Return the option for a field of `Scenario`, with that field's default."""
     default = getattr(Scenario, name.replace("-", "_"))
-    if "callback" in settings:
+    if "callback" in settings and default is not None:
         default = ",".join(f"{value:g}" for value in np.ravel(default))
     return click.option(
         f"--{name}", default=default, show_default=True, metavar=metavar, help=text, **settings
@@ -133,7 +59,7 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
     type=click.Path(path_type=Path),
     default="simulated.edf",
     show_default=True,
-    help="An .edf or .fif file.",
+    help="An .edf or .fif file. With --sweep, a folder: sweep_synchra by default.",
 )
 @_option("duration", "S", "Seconds to simulate.")
 @_option("sfreq", "HZ", "Sampling rate.")
@@ -148,32 +74,67 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @_option("positions", "FILE", "A row '[label] x y z' for each region.", type=_FILE)
 @_option("axes", "XYZ", "Directions of the positions.  [default: RAS; ALS for TVB]")
 @_option("mean-weight", "W|none", "Scale the weights to this mean.", callback=_number_or_none)
-@_option("delay", "S", f"Mean delay of a connection.  [default: {_MEAN_DELAY}]", type=float)
-@_option("speed", "M/S", "Conduction speed, in place of --delay.", type=float)
+@_option("delay", "S", f"Mean delay of a connection.  [default: {MEAN_DELAY}]", callback=_numbers)
+@_option("speed", "M/S", "Conduction speed, in place of --delay.", callback=_numbers)
 @_option("frequency", "HZ", "Mean natural frequency.")
 @_option("frequency-sd", "HZ", "SD of the natural frequencies.")
 @_option("noise", "SD", "Phase noise in rad/sqrt(s).")
 @_option("montage", "NAME", "10-20, or one of MNE's standard montages.")
 @_option("channels", "A,B,...", "Electrodes of the montage to keep.")
 @_option("snr", "DB|none", "Signal over sensor noise.", callback=_number_or_none)
+@_option("background", "UV", "RMS of 1/f activity from the brain, in microvolts.")
+@_option("blinks", "N", "Blinks a minute.")
+@_option("hum", "HZ", "Add mains hum at this frequency.", type=float)
+@_option("drift", "UV", "RMS of each electrode's slow drift, in microvolts.")
+@_option("bad-channels", "A,B=flat", "Channels that are noisy, or flat.")
 @_option("method", None, "Integrator.", type=click.Choice(["rk4", "euler"]))
 @_option("dt", "S", "Step.  [default: the longest up to 1 ms that gives --sfreq]", type=float)
 @_option("seed", "N", "Seed of every random draw.", type=click.IntRange(min=0))
+@click.option(
+    "--sweep",
+    is_flag=True,
+    help="Make a run at each --coupling (0 to 0.4 by default) and each of a list of --speed or "
+    "--delay, of 20 s by default, and write a table and a figure of truth and measures.",
+)
+@click.option("--seeds", default=3, metavar="N", help="Sweep: runs at each point.  [default: 3]")
+@click.option("--transient", default=5.0, metavar="S", help="Sweep: seconds dropped.  [default: 5]")
+@click.option("--measures", metavar="A,B|none", help="Sweep: as for analyze.")
+@click.option("--bands", metavar="A,B", help="Sweep: as for analyze.")
+@click.option("--window", type=float, metavar="S", help="Sweep: as for analyze.")
+@jobs_option
 @click.option("--overwrite", is_flag=True, help="Replace an earlier simulation.")
-def command(out: Path, overwrite: bool, **options: Any) -> None:
+@click.pass_context
+def command(
+    context: click.Context, /, out: Path, sweep: bool, overwrite: bool, **options: Any
+) -> None:
     """Simulate EEG of known synchrony.
 
     The last channel holds the true order parameter. By default the network passes from disorder
     to synchrony.
     """
+    source = context.get_parameter_source
+    given = [name for name in ("out", *options) if source(name) is ParameterSource.COMMANDLINE]
+    own = {name: options.pop(name) for name in _SWEEP_ONLY}
+    if not sweep:
+        for name in own.keys() & given:
+            raise click.UsageError(f"--{name} has no effect without --sweep")
+        _write_recording(Scenario(**options), out, overwrite)
+        return
+    _checks.integer("seeds", own["seeds"])
+    options |= {name: value for name, value in DEFAULTS.items() if name not in given}
+    folder = out if "out" in given else Path("sweep_synchra")
+    run_sweep(Scenario(**options), folder, own, given, overwrite)
+
+
+def _write_recording(scenario: Scenario, out: Path, overwrite: bool) -> None:
     check_eeg_path(out, overwrite=overwrite, only_simulated=True)
     with progress_bar("simulating") as progress:
-        raw = Scenario(**options).eeg(progress)
+        raw = scenario.eeg(progress)
     simulate.write_eeg(raw, out, overwrite=overwrite)
     tenths = np.array_split(raw.get_data("order")[0], min(10, raw.n_times))
     say(
         f"Wrote simulated EEG to {out}: {len(raw.ch_names) - 1} channels, {raw.duration:g} s at "
-        f"{raw.info['sfreq']:g} Hz, connectome {options['connectome']}.\n"
+        f"{raw.info['sfreq']:g} Hz, connectome {scenario.connectome}.\n"
         f"Order parameter: {tenths[0].mean():.2f} in the first tenth, "
         f"{tenths[-1].mean():.2f} in the last."
     )
