@@ -191,7 +191,7 @@ def scalp_eeg(
     >>> scalp_eeg(run, LeadField([[1, 0.2], [0.2, 1]], ["C3", "C4"]), snr=20, rng=0).ch_names
     ['C3', 'C4', 'order']
     >>> scalp_eeg(run, LeadField([[1, 0.2]], ["Fp1"]), blinks=30, hum=50).annotations.count()
-    {'hum of 20 uV at 50 Hz': 1, 'blink': 1}
+    {'blink': 1, 'hum of 20 uV at 50 Hz': 1}
     """
     options = {k: v for k, v in locals().items() if k not in ("run", "lead", "index", "rng")}
     import mne

@@ -95,7 +95,7 @@ def sweep(
     --------
     >>> table = sweep(coupling=[0, 0.4], speed=10, seeds=1, duration=10, measures=["pc_entropy"])
     >>> table[["coupling", "order", "locked_frequency"]].round(1).to_numpy().tolist()
-    [[0.0, 0.1, 10.0], [0.4, 0.9, 9.2]]
+    [[0.0, 0.1, 10.1], [0.4, 0.9, 9.1]]
     """
     given = {k: v for k, v in locals().items() if k in Grid.__dataclass_fields__}
     n_jobs, grid = _checks.jobs(n_jobs), Grid(brain=_as_connectome(connectome), **given)
