@@ -13,6 +13,8 @@ EDITABLE = $(PIP) --no-build-isolation -Cbuild-dir=$(BUILD) -Cbuild.targets=_cor
 APT := scripts/system-packages.sh
 CXX_FILES := $(shell find cpp -type f -name '*.?pp')
 export PATH := $(BIN):$(PATH)
+# Without cached bytecode, every command that a test or a benchmark starts compiles Synchra anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo install test lint format stubs bench fuzz clean FORCE
 

@@ -123,9 +123,9 @@ def test_every_keyword_and_step_has_an_option():
     }
 
 
-def test_without_a_report_the_command_imports_no_heavy_library(data_dir, tmp_path):
+def test_the_command_imports_no_heavy_library(data_dir, tmp_path):
     path = data_dir / "eegmat" / "Subject02_2.edf"
-    line = [sys.executable, "-X", "importtime", "-m", "synchra", "analyze", path, "--no-report"]
+    line = [sys.executable, "-X", "importtime", "-m", "synchra", "analyze", path]
     imported = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, check=True).stderr
     assert "pyarrow" in imported
     assert not re.findall(r"\| +(pandas|scipy|mne|matplotlib)$", imported, re.MULTILINE)

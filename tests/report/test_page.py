@@ -8,11 +8,14 @@ from xml.etree.ElementTree import fromstring
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, strategies as st
 from PIL import Image
 
 from support.pipeline import NAMES, as_columns, as_raw, simulated_data
 from synchra import _results, analyze
+from synchra._report.grouping import means
 from synchra._report.page import write_report
+from synchra._report.svg.scales import Scale
 from synchra.io import Hypnogram, Recording, Segment
 from synchra.measures._catalog import MEASURES
 
@@ -150,3 +153,44 @@ def test_in_a_browser_labels_stay_text_and_the_pictures_show(tmp_path):
     assert all(int(picture.get("width")) > 300 for picture in pictures(dom))
     assert not any(picture.findall(".//{*}script") for picture in pictures(dom))
     assert len(Image.open(tmp_path / "page.png").convert("RGB").getcolors(2**24)) > 1000
+
+
+def test_a_cohort_names_the_recordings_that_stand_out(cli, tmp_path):
+    for i in range(8):
+        data = simulated_data(20, seed=i % 2) * (10 if i == 5 else 1)
+        data[2] += (i == 3) * np.random.default_rng(0).normal(0, 1e-3, 4000)
+        np.save(tmp_path / f"s{i}.npy", data)
+    assert (
+        cli("analyze", tmp_path, "--sfreq", 200, "--jobs", 1, "--out", tmp_path / "a").status == 0
+    )
+    page = Page((tmp_path / "a" / "report.html").read_text(encoding="utf-8"))
+    assert re.search(
+        r"2 of 8 recordings .* s5 amplitude [\d.]+ times the usual s3 noise in Ch3", page.text
+    )
+    assert "A closer look at s5" in page.text
+    assert "preview" not in (tmp_path / "a" / "run.json").read_text()
+
+
+def test_group_means_are_those_of_pandas():
+    table = analyze(
+        RAW, measures=["multiscale_entropy"], params={"multiscale_entropy": {"scales": 3}}
+    )
+    table = table.sample(frac=1, random_state=0)
+    table.loc[table.index[:20], "value"] = np.nan
+    expected = table.groupby(["channel", "scale"], observed=True, sort=False)["value"].mean()
+    ours = means(as_columns(table), ["channel", "scale"])
+    assert list(ours) == list(expected.index)
+    np.testing.assert_allclose(list(ours.values()), expected)
+
+
+@given(st.floats(-1e9, 1e9), st.floats(0, 1e9), st.integers(-30, 0), st.integers(2, 12))
+def test_an_axis_holds_its_values_and_has_distinct_marks_that_say_where_they_are(
+    low, span, power, most
+):
+    values = np.array([round(low, 3), round(low + span, 3)]) * 10.0**power
+    scale = Scale.round(values, "")
+    assert ((scale.share(values) >= 0) & (scale.share(values) <= 1)).all()
+    ticks = scale.ticks(most)
+    assert len(set(ticks.values())) == len(ticks) <= most + 1
+    shown = [float(text.replace("\N{MINUS SIGN}", "-")) for text in ticks.values()]
+    np.testing.assert_allclose(scale.share(shown), scale.share(list(ticks)), atol=0.01)

@@ -96,13 +96,25 @@ def to_columns(table: Any, label: Callable[[str], str] = str) -> Columns:
 
     columns: Columns = {}
     for name, column in zip(table.column_names, table.columns, strict=True):
+        whole = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
         if pa.types.is_floating(column.type):
-            columns[name] = column.to_numpy()
-            continue
-        coded = column.combine_chunks()
-        labels = [label(x) for x in coded.dictionary.to_pylist()]
-        columns[name] = Coded(coded.indices.fill_null(-1).to_numpy(), labels)
+            columns[name] = _from_arrow(whole, "f", np.nan)
+        else:
+            labels = [label(x) for x in whole.dictionary.to_pylist()]
+            columns[name] = Coded(_from_arrow(whole.indices, "i", -1), labels)
     return columns
+
+
+def _from_arrow(array: Any, kind: str, missing: float) -> Any:
+    """Read the buffers: `to_numpy` imports pandas, too."""
+    dtype, span = f"{kind}{array.type.byte_width}", slice(array.offset, array.offset + len(array))
+    valid, data = array.buffers()
+    values = np.frombuffer(data or b"", dtype, span.stop)[span]
+    if not array.null_count:
+        return values
+    return np.where(
+        np.unpackbits(np.frombuffer(valid, np.uint8), bitorder="little")[span], values, missing
+    )
 
 
 def join_tables(

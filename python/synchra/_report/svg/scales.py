@@ -59,7 +59,7 @@ class Scale:
         power = 10.0 ** math.floor(math.log10(rough))
         step = next(k * power for k in (1, 2, 5, 10) if k * power >= rough)
         marks = step * np.arange(math.ceil(self.low / step), math.floor(self.high / step) + 1)
-        return {x: f"{x + 0.0:.10g}".replace("-", "\N{MINUS SIGN}") for x in marks.tolist()}
+        return {x: f"{x + 0.0:.13g}".replace("-", "\N{MINUS SIGN}") for x in marks.tolist()}
 
     def _decades(self, most: int) -> list[float]:
         powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)

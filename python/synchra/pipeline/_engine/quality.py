@@ -35,7 +35,9 @@ def check_quality(
     faults = quality.faults(list(dict.fromkeys(x for task in tasks for x in _reaches(task))))
     cleaned = bool(getattr(settings.preprocess, "clean", False))
     for fault in faults:
-        advice = "Cleaning has not mended that" if cleaned else fault.advice
+        advice = (
+            "Cleaning has not mended that; --exclude drops a channel" if cleaned else fault.advice
+        )
         warn(f"{prepared.signal.name}: {fault.problem}. {advice}")
     return {"quality": as_facts(quality, faults)} | (
         {"preview": preview(quality)} if pictured else {}

@@ -59,7 +59,10 @@ def run(
         sweeps, outcomes = plan(signal, settings, prepared.hypnogram)
         _execute(sweeps, n_jobs, progress)
         warn_of_hypnogram(signal, prepared.hypnogram)
-        warn_of_lost_samples(signal, [(x.grid, x.spoiled) for x in sweeps], prepared.screen)
+        clipped = prepared.steps.get("masked_clipping", ())
+        warn_of_lost_samples(
+            signal, [(x.grid, x.spoiled) for x in sweeps], prepared.screen, clipped
+        )
         results = [(x, sweep.spoiled) for sweep in sweeps for x in sweep.outcomes]
         warn_of_measures(results)
         warn_of_conditions(signal, settings, results)

@@ -19,13 +19,17 @@ if TYPE_CHECKING:
 
 
 def warn_of_lost_samples(
-    recording: Recording, spoiled: Sequence[tuple[Grid, BoolArray]], screen: FlatScreen
+    recording: Recording,
+    spoiled: Sequence[tuple[Grid, BoolArray]],
+    screen: FlatScreen,
+    clipped: Sequence[str] = (),
 ) -> None:
     """Count the spoiled windows of the first grid that has any, and name the causes."""
     if not (found := [(grid, x.any(axis=0)) for grid, x in spoiled if x.any()]):
         return
     grid, hit = found[0]
     causes = screen.causes(grid.times.min(), grid.times.max() + grid.n_window / grid.sfreq)
+    causes += [f"clipped in {listing(clipped, 6)}"] * bool(clipped)
     if bad := bad_annotations(recording):
         kinds = listing(dict.fromkeys(x.description.strip()[:40] for x in bad), 3)
         causes.append(f"{counted(len(bad), 'span')} marked {kinds}")

@@ -41,6 +41,11 @@ def apply_preprocessing(
 
         result, found = remove_artifacts(result, steps, left_out)
         report |= found
+    if steps.clean:
+        from .clean import mend_what_is_left
+
+        result, more = mend_what_is_left(result, report.get("interpolate", {}))
+        report |= more
     if steps.reference == "average":
         result, report["reference"] = to_average(result)
     if steps.laplacian:

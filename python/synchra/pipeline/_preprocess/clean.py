@@ -61,6 +61,27 @@ def mend_channels(
     return recording, _with_filters(steps, quality), report
 
 
+def mend_what_is_left(
+    recording: Recording, rebuilt: dict[str, str]
+) -> tuple[Recording, dict[str, Any]]:
+    """Rebuild the noisy channels that blinks or worse channels had hidden."""
+    quality = assess(recording)
+    found = (
+        {} if quality is None else _by_name(recording, dict.fromkeys(quality.channels.bad, "noisy"))
+    )
+    bad = found | rebuilt
+    if (
+        bad == rebuilt
+        or len(bad) > _MOST_BAD * len(recording.ch_names)
+        or not can_interpolate(recording)
+    ):
+        return recording, {}
+    rows = sorted(map(recording.ch_names.index, bad))
+    return interpolated(recording, rows), {
+        "interpolate": {recording.ch_names[i]: bad[recording.ch_names[i]] for i in rows}
+    }
+
+
 def _bad_channels(quality: Quality) -> dict[int, str]:
     found = quality.survey
     return {

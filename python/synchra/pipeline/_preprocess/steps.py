@@ -1,7 +1,7 @@
 """Which steps to take, and the check of their options."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import partial
 from typing import Any, TypeVar
 
@@ -11,7 +11,7 @@ from ...io import check_names
 T = TypeVar("T")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Preprocessing:
     """The steps to take before measuring. All are off by default.
 
@@ -111,6 +111,10 @@ class Preprocessing:
         for option, step in _NEEDS.items():
             if getattr(self, option) is not None and not getattr(self, step):
                 raise ValueError(f"{option} needs {step}=True, got {step}=False")
+
+    def __repr__(self) -> str:
+        given = (x.name for x in fields(self) if getattr(self, x.name) != x.default)
+        return f"Preprocessing({', '.join(f'{name}={getattr(self, name)!r}' for name in given)})"
 
     def __bool__(self) -> bool:
         """Tell whether any step is on."""

@@ -47,18 +47,18 @@ def judge_channels(survey: Survey, hum: FloatArray) -> Channels:
         inside = (survey.frequencies >= BAND[0]) & ~above
         rest = survey.power - hum
         noise = np.sqrt(rest[:, above].sum(axis=1) / rest[:, inside].sum(axis=1))
-        deviation = _robust_z(amplitude)
+        relative = amplitude / survey.units
+        deviation = _robust_z(relative)
         if live.sum() < _FEWEST or survey.covariance is None:
             return Channels(amplitude, deviation, correlation, noise, {}, [])
-        overall = np.sqrt(rest[:, inside].sum(axis=1))
+        overall = np.sqrt(rest[:, inside].sum(axis=1)) / survey.units
         distances, likeness = _distances(survey.covariance, live)
         partner = likeness.argmax(axis=1)
         unlike = (survey.correlations < _CORRELATION).sum(1) / np.isfinite(survey.amplitudes).sum(1)
         apart = (correlation < _APART) & (np.median(correlation[live]) > 1.5 * _APART)
         louder = np.where(apart, _LOUDER / 1.5, _LOUDER)
         verdicts = {
-            "weak": amplitude
-            < np.where(deviation < -_Z, 4, 1) * _WEAK * np.median(amplitude[live]),
+            "weak": relative < np.where(deviation < -_Z, 4, 1) * _WEAK * np.median(relative[live]),
             "unlike": (unlike > _BAD_WINDOWS) & (np.median(correlation[live]) > _DENSE),
             "hiss": (_robust_z(noise) > _Z) & (noise > max(_HISS, 2 * np.median(noise[live]))),
             "large": (_robust_z(overall) > _Z)

@@ -124,7 +124,8 @@ class Quality:
 
     def _of_channels(self, reaches: Sequence[Reach], used: set[int]) -> Iterator[Fault]:
         names, power = self.survey.names, self.survey.power
-        usual = np.median(power[self.survey.live], axis=0) if self.survey.live.any() else 0
+        live, scale = self.survey.live, self.survey.units[:, None] ** 2
+        usual = scale * np.median((power / scale)[live], axis=0) if live.any() else 0
         reached = self.share(power - usual, reaches) > 0.5
         bad = {
             row: why

@@ -88,10 +88,9 @@ def _trace(found: Survey, quality: Quality) -> dict[str, Any]:
     data = data - data.sum(1, where=known, keepdims=True) / np.maximum(
         known.sum(1, keepdims=True), 1
     )
-    amplitudes = quality.channels.amplitude[found.live]
-    unit = float(np.median(amplitudes)) if len(amplitudes) else 1.0
+    unit = float(np.median(found.units))
     with np.errstate(all="ignore"):
-        trace = _packed(data / unit, np.float16)
+        trace = _packed(data / found.units[rows, None], np.float16)
     segment = next(x for x in found.recording.segments if x.stop > start)
     times = {
         "onset": segment.onset + (start - segment.start) / found.sfreq,

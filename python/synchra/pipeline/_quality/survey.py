@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,16 @@ class Survey:
     def live(self) -> BoolArray:
         """Which channels have a signal."""
         return np.asarray(self.power.sum(axis=1) > 0)
+
+    @cached_property
+    def units(self) -> FloatArray:
+        """For each channel the usual SD of its type of sensor, by which types can be compared."""
+        types, units = np.array(self.recording.get_channel_types()), np.ones(len(self.names))
+        for kind in set(types[self.live]):
+            units[types == kind] = np.sqrt(
+                np.median(self.power[(types == kind) & self.live, 2:].sum(1))
+            )
+        return units
 
 
 def survey(
