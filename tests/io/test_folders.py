@@ -1,6 +1,9 @@
 import json
 
+import mne
+import numpy as np
 import pytest
+from scipy.io import savemat
 
 from support.formats import stamps, write_edf
 from synchra import ReadError, SynchraWarning, read
@@ -10,6 +13,7 @@ CHANNELS = (
     "name\ttype\tunits\tstatus\tstatus_description\n"
     "C3\tEEG\tuV\tgood\tn/a\nC4\tEEG\tuV\tbad\tloose\nFp1\tVEOG\tuV\tn/a\t\n"
 )
+TABLE = "time,C3\n" + "".join(f"{i / 100},{np.sin(i):.3f}\n" for i in range(300))
 
 
 def touch(folder, *names):
@@ -35,9 +39,8 @@ def sidecar(recording, kind):
 def test_each_recording_is_found_once(tmp_path):
     kept = ["B.EDF", "a.vhdr", "c.set", "d/e_raw.fif", "f_EEG.hea", "g.mff", "h.eeg", "i.lay"]
     touch(tmp_path, *(name + "/info.xml" * (name == "g.mff") for name in kept), "run.json")
-    touch(tmp_path, "a.eeg", "a.vmrk", "c.fdt", "d/e_raw-1.fif", "d/e-ave.fif", "i.dat")
+    touch(tmp_path, "a.eeg", "a.vmrk", "c.fdt", "d/e-ave.fif", "i.dat")
     touch(tmp_path, "f_EEG.mat", "f_ECG.hea", "._B.EDF", ".git/x.edf", "notes.txt")
-    touch(tmp_path, "out/run.json", "out/x.edf", "B_synchra/x.npy")
     write_edf(tmp_path / "hypnogram.edf", [], lists=stamps(0))
     (tmp_path / "d" / "loop").symlink_to(tmp_path)
     assert found(tmp_path) == kept
@@ -45,6 +48,7 @@ def test_each_recording_is_found_once(tmp_path):
 
 def test_shared_folders(data_dir):
     assert len(found(data_dir / "eegmat")) == 72
+    assert len(found(data_dir / "formats_vendor")) == 14
     assert found(data_dir / "chbmit") == []
     assert found(data_dir / "formats_wfdb") == ["a103l.hea", "test01_00s.hea", "v102s.hea"]
     assert found(data_dir / "icare") == ["0284/0284_001_004_EEG.hea", "0582/0582_012_014_EEG.hea"]
@@ -55,12 +59,69 @@ def test_shared_folders(data_dir):
 
 def test_only_the_subjects_eeg_counts_in_bids(tmp_path, bids):
     touch(tmp_path, "derivatives/x/sub-01/eeg/sub-01_task-rest_eeg.edf", "sourcedata/a.edf")
-    touch(tmp_path, "sub-01/eeg/sub-01_task-rest_eeg.json", "sub-01/ieeg/sub-01_task-a_ieeg.edf")
+    touch(tmp_path, "sub-01/eeg/sub-01_task-rest_eeg.json")
     assert find_recordings(tmp_path) == [bids]
     assert read(tmp_path).name == "sub-01_task-rest_eeg"
     touch(tmp_path, "sub-02/eeg/sub-02_task-rest_eeg.edf")
     with pytest.raises(ReadError, match="folder of 2 recordings"):
         read(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "reason"),
+    [
+        ("s2.csv", "", "unlike files of similar name"),
+        ("x.csv", TABLE.replace("\n", ",1,2\n").replace(",1,2\n", "\n", 250), "may hold samples"),
+        ("x.csv", TABLE[:200], "may hold samples"),
+        ("x.mat", "{}", "MATLAB"),
+        ("x.fdt", "{}", "header is missing"),
+        ("x.edf.gz", "\x1f\x8b\x08", "archives"),
+        ("x.trc", "* MICROMED", "not read"),
+        ("x.bin", "XDF:", "unusual suffix"),
+        (".x.edf", "{}", "hidden"),
+    ],
+    ids=range(9),
+)
+def test_what_may_be_a_recording_is_named(tmp_path, name, content, reason):
+    (tmp_path / "s1.csv").write_text(TABLE)
+    (tmp_path / name).write_text(content, encoding="latin-1")
+    with pytest.warns(SynchraWarning, match=f"{reason}.*: {name};"):
+        assert found(tmp_path) == ["s1.csv"]
+
+
+def test_recordings_beside_results_are_found_and_simulated_ones_named(tmp_path):
+    touch(tmp_path, "s1/rest.edf", "s2_synchra/rest.edf", "simulated/a.edf")
+    (tmp_path / "s1/wide.csv").write_text(TABLE)
+    (tmp_path / "s1/run.json").write_text('{"command": "analyze", "outputs": ["wide.csv"]}')
+    (tmp_path / "simulated/run.json").write_text('{"command": "simulate"}')
+    with pytest.warns(SynchraWarning, match="Synchra wrote.: simulated/a.edf"):
+        assert found(tmp_path) == ["s1/rest.edf", "s2_synchra/rest.edf"]
+
+
+def test_a_fif_file_is_judged_by_its_content_and_not_its_name(tmp_path):
+    raw = mne.io.RawArray(np.ones((1, 99)), mne.create_info(["C3"], 99, "eeg"), verbose=False)
+    for name in (names := ["s-1.fif", "s.fif", "s_ica.fif"]):
+        raw.save(tmp_path / name, verbose="error")
+    mne.io.write_info(tmp_path / "layout.fif", raw.info)
+    assert found(tmp_path) == names
+
+
+def test_matlab_files_count_if_they_state_a_rate_or_are_alone(tmp_path):
+    savemat(tmp_path / "a.mat", {"x": np.ones((2, 99))})
+    assert found(tmp_path) == ["a.mat"]
+    savemat(tmp_path / "a.mat", {"x": np.ones((2, 99)), "Fs": 99})
+    (tmp_path / "a.hea").write_text("a 1 100\nb.mat 16+24\n")
+    touch(tmp_path, "b.mat")
+    assert found(tmp_path) == ["a.hea", "a.mat"]
+
+
+def test_what_bids_does_not_expect_is_named(tmp_path, bids):
+    touch(tmp_path, "sub-01/eeg/rest.edf", "sub-01/ieeg/sub-01_task-a_ieeg.edf")
+    with pytest.warns(SynchraWarning) as caught:
+        assert find_recordings(tmp_path) == [bids]
+    assert ["rest.edf" in str(x.message) for x in caught] == [True, False]
+    bids.unlink(), bids.with_name("rest.edf").unlink()
+    assert found(tmp_path) == ["sub-01/ieeg/sub-01_task-a_ieeg.edf"]
 
 
 def test_a_missing_folder(tmp_path):

@@ -37,6 +37,7 @@ _FIGURES = {
 @click.option("--exclude", metavar="A,B,...", help="Channels to leave out.")
 @click.option("--montage", type=click.Choice(["bipolar"]), help="Derive the bipolar montage.")
 @click.option("--positions", metavar="MONTAGE", help="A montage file, or one of MNE's.")
+@click.option("--signal", metavar="NAME", help="The XDF stream or MATLAB variable.")
 @click.option("--quality/--no-quality", default=True, help="Check the signal.  [default: quality]")
 def command(file: Path | None, as_json: bool, quality: bool, **reading: Any) -> None:
     """Describe this installation, or the channels, markers and signal quality of FILE."""
@@ -44,7 +45,7 @@ def command(file: Path | None, as_json: bool, quality: bool, **reading: Any) -> 
     if file is None:
         if any(value is not None for value in reading.values()):
             raise click.UsageError(
-                "--exclude, --positions, --sfreq, --channels and --montage need a FILE"
+                "--exclude, --positions, --sfreq, --signal, --channels and --montage need a FILE"
             )
         lines = _installation_lines(facts)
     elif file.is_dir() and (found := _recordings_in(file)) != [file]:

@@ -44,12 +44,9 @@ from ._formats.bids.layout import (
     bids_entities as bids_entities,
     participants_table as participants_table,
 )
-from ._formats.choose import (
-    FOLDER_SUFFIXES as FOLDER_SUFFIXES,
-    main_file as main_file,
-    suffix_of as suffix_of,
-)
+from ._formats.choose import main_file as main_file
 from ._formats.edf.write import write_edf as write_edf
+from ._formats.signatures import FOLDER_SUFFIXES as FOLDER_SUFFIXES, suffix_of as suffix_of
 from ._formats.wfdb.header import read_wfdb_header as read_wfdb_header
 from ._scoring.given import add_annotations as add_annotations, as_annotations as as_annotations
 from ._text.decode import parse_number as parse_number

@@ -44,13 +44,14 @@ def read(
     exclude: Sequence[str] | None = None,
     positions: "StrPath | DigMontage | Mapping[str, ArrayLike] | None" = None,
     ch_names: Sequence[str] | None = None,
+    signal: str | None = None,
 ) -> Recording:
     """Open a recording without loading its samples.
 
     Parameters
     ----------
     path : path, Recording, mne.io.Raw, mne.Epochs or array
-        An EDF, BDF, WFDB or ``.npy`` file, a text table, or a file that MNE reads. Each epoch
+        A file in one of the formats of the manual, told by its first bytes. Each epoch
         becomes a segment. A Recording that `read` returned keeps its channels unless others
         among them are asked for. An array is (n_channels, n_times) or
         (n_epochs, n_channels, n_times), and needs ``sfreq``.
@@ -72,6 +73,8 @@ def read(
         frame. A warning names the channels that it lacks.
     ch_names : list of str, optional
         The labels of an array's channels; by default ``Ch1``, ``Ch2`` and so on.
+    signal : str, optional
+        The name of the XDF stream or MATLAB variable to read, in a file that holds several.
 
     Returns
     -------
@@ -109,12 +112,14 @@ def read(
     wanted = ["all"] if was_read and wanted is None else wanted
     if ch_names is not None and not isinstance(path, np.ndarray):
         raise TypeError("ch_names is for an array; choose a file's channels with channels")
+    if signal is not None and not (isinstance(signal, str) and isinstance(path, str | PathLike)):
+        raise TypeError(f"signal must be a name within an XDF or MATLAB file, got {signal!r}")
     unchanged = was_read and (wanted, montage, excluded) == (["all"], None, [])
     with collect_warnings() as notes:
         if isinstance(path, Recording) and unchanged and positions is None:
             recording = path
         else:
-            contents = _placed(_open(path, sfreq, ch_names), positions, trusted=was_read)
+            contents = _placed(_open(path, sfreq, ch_names, signal), positions, trusted=was_read)
             recording = _choose(Selector(contents, excluded), wanted, montage)
             recording = _inherit(recording, path) if isinstance(path, Recording) else recording
         recording = interpreted(_at_rate(recording, sfreq))
@@ -126,11 +131,13 @@ def read(
     return replace(recording, notes=merged) if notes else recording
 
 
-def _open(source: object, sfreq: float | None, ch_names: Sequence[str] | None) -> Contents:
+def _open(
+    source: object, sfreq: float | None, ch_names: Sequence[str] | None, signal: str | None
+) -> Contents:
     if isinstance(source, Recording):
         return from_recording(source)
     if isinstance(source, str | PathLike):
-        return open_file(only_recording(as_path(source)), sfreq)
+        return open_file(only_recording(as_path(source)), sfreq, signal)
     if isinstance(source, np.ndarray) and sfreq is not None:
         return from_array(source, sfreq, ch_names)
     if mne := sys.modules.get("mne"):

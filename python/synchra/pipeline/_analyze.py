@@ -36,6 +36,7 @@ def analyze(
     positions: "StrPath | DigMontage | Mapping[str, Any] | None" = None,
     sfreq: float | None = None,
     ch_names: Sequence[str] | None = None,
+    signal: str | None = None,
     pairs: Sequence[Sequence[str]] | None = None,
     tmin: float | None = None,
     tmax: float | None = None,
@@ -78,7 +79,7 @@ def analyze(
     params : dict, optional
         Measure to keyword arguments of its function, as in ``{"sample_entropy": {"m": 3}}``.
         ``"bandpass"`` takes the filter's ``order``, ``method`` and ``phase``.
-    channels, exclude, montage, positions, sfreq, ch_names : optional
+    channels, exclude, montage, positions, sfreq, ch_names, signal : optional
         As in `read`. By default the scalp channels are used.
     pairs : list of (str, str), optional
         For pairwise measures. Default: every pair within a region.

@@ -184,3 +184,28 @@ def test_markers_that_cannot_be_read_are_not_passed_over(tmp_path):
     markers.write_text(markers.read_text(), encoding="utf-16")
     with pytest.raises(ReadError, match="not a BrainVision marker file"):
         read(path)
+
+
+def test_a_bad_interval_of_one_channel_masks_that_channel(tmp_path):
+    path = write(tmp_path, PLAIN, ["Bad Interval,,201,100,2", "Bad Interval,,401,100,0"])
+    recording = read(path)
+    assert [x.description for x in recording.annotations] == [
+        f"Bad Interval/@@{recording.ch_names[1]}",
+        "Bad Interval/",
+    ]
+
+
+@pytest.mark.parametrize("decimal", ".,")
+@pytest.mark.parametrize("orientation", ["MULTIPLEXED", "VECTORIZED"])
+def test_samples_as_text(tmp_path, orientation, decimal):
+    samples = DIGITAL[:2] / 8
+    rows = samples if orientation == "VECTORIZED" else samples.T
+    text = "a title\n" + "".join(f"x {' '.join(map(str, row))}\n" for row in rows)
+    (tmp_path / "a.dat").write_text(text.replace(".", decimal))
+    (tmp_path / "a.vhdr").write_text(
+        "Brain Vision Data Exchange Header File Version 2.0\n[Common Infos]\nDataFile=a.dat\n"
+        f"DataFormat=ASCII\nDataOrientation={orientation}\nNumberOfChannels=2\nDataPoints=600\n"
+        f"SamplingInterval=4000\n[ASCII Infos]\nDecimalSymbol={decimal}\nSkipLines=1\n"
+        "SkipColumns=1\n[Channel Infos]\nCh1=Fz,,1,uV\nCh2=Cz,,2,mV\n"
+    )
+    assert_allclose(read(tmp_path / "a.vhdr").get_data(), samples * [[1e-6], [2e-3]], rtol=1e-14)

@@ -7,11 +7,12 @@ import pytest
 from support.text import SAVED_AS, writer
 from synchra import ReadError, SynchraWarning
 from synchra.io._formats.delimited import (
-    samples as _text_samples,
     spool as _spool,
+    table as _table,
     time_column as _time_column,
 )
 from synchra.io._formats.delimited.reader import looks_like_recording, read_text_recording
+from synchra.io._formats.signatures import TEXT
 
 write = pytest.fixture(writer, name="write")
 RNG = np.random.default_rng(0)
@@ -56,7 +57,8 @@ def test_muse_opens_unchanged(data_dir):
 
 
 def test_folder_search_finds_the_recordings_among_the_public_files(data_dir):
-    found = [x for x in data_dir.rglob("*") if x.suffix != ".edf" and looks_like_recording(x)]
+    files = [x for x in data_dir.rglob("*") if x.is_file() and x.suffix.lower() in TEXT.suffixes]
+    found = list(filter(looks_like_recording, files))
     assert sorted(x.name[:12] for x in found) == [
         *("OpenBCI_GUI-", "muse_lsl_aud", "sampentest.t", "yasa_data_N2", "yasa_data_N3")
     ]
@@ -259,7 +261,7 @@ def test_bad_recordings_are_refused_with_the_cause(write, text, sfreq, message):
 
 def test_a_long_file_is_served_from_disk_to_any_thread(write, monkeypatch):
     monkeypatch.setattr(_spool, "_IN_MEMORY", 10000)
-    monkeypatch.setattr(_text_samples, "_BLOCK_SIZE", 5000)
+    monkeypatch.setattr(_table, "_BLOCK_SIZE", 5000)
     path = write(
         table(3000, time=MIDNIGHT.strftime("%H:%M:%S.%f"), C3=X[0], C4=X[1], marker=ROWS // 2000)
     )
@@ -267,5 +269,5 @@ def test_a_long_file_is_served_from_disk_to_any_thread(write, monkeypatch):
     with ThreadPoolExecutor(4) as pool:
         parts = list(pool.map(lambda i: recording.get_data(i, i + 100), range(0, 3000, 100)))
     np.testing.assert_array_equal(np.hstack(parts), X)
-    assert recording.annotations == ((2000 / 256, 0, "1"),)
+    assert recording.annotations == ((2000 / 256, 1000 / 256, "1"),)
     assert not recording.load.__self__._memory

@@ -4,10 +4,11 @@ import mne
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.io import savemat
+from scipy.io import loadmat, savemat
 
 from support.formats import noise, read_noting
 from synchra import ReadError, analyze, read
+from synchra.io import find_recordings
 
 MICROVOLTS = noise(2, 3000)
 
@@ -81,3 +82,28 @@ def test_what_a_fif_file_skips_is_not_analysed_and_keeps_later_times_true(tmp_pa
     assert not recording.get_data(1000, 1500).any()
     table = analyze(recording, measures="pc_entropy", bands=None, window=5)
     assert np.isnan(table["value"]).tolist() == [False, False, True, False, False, False]
+
+
+def test_a_cut_that_is_longer_than_the_rest_is_reported_whole(tmp_path):
+    (note,) = read_noting(write_set(tmp_path / "a.set", [("boundary", 2500.5, 6000.0)])).notes
+    assert "lacks 60 s" in note
+
+
+def test_the_samples_of_eeglab_epochs_are_among_their_files(tmp_path, raw):
+    path = tmp_path / "a.set"
+    mne.make_fixed_length_epochs(raw, 10, preload=True, verbose=False).export(path, verbose=False)
+    fields = {key: value for key, value in loadmat(path).items() if key[0] != "_"}
+    fields["data"].T.astype("<f4").tofile(tmp_path / "b.fdt")
+    savemat(path, fields | {"data": "b.fdt"}, appendmat=False)
+    assert read(path).files == (path, tmp_path / "b.fdt")
+
+
+@pytest.mark.parametrize("epoched", [False, True])
+def test_every_part_of_a_split_fif_file_is_among_its_files(tmp_path, raw, epoched):
+    long = mne.io.RawArray(np.tile(raw.get_data(), 60), raw.info, verbose=False)
+    saved = mne.make_fixed_length_epochs(long, 100, verbose=False) if epoched else long
+    saved.save(tmp_path / "a.fif", split_size="2MB", verbose="error")
+    (path,) = find_recordings(tmp_path)
+    recording = read(path)
+    assert recording.n_times == 180_000
+    assert set(recording.files) == set(tmp_path.iterdir()) != {path}

@@ -11,7 +11,7 @@ from scipy.io import loadmat, savemat
 
 from support.formats import TEN_TWENTY, assert_slices_agree, noise, read_noting
 from synchra import ReadError, SynchraWarning, read
-from synchra.io._formats.choose import MNE_FORMATS
+from synchra.io._formats.signatures import SUFFIXES
 from synchra.io._formats.wfdb.samples import import_wfdb
 
 LINES = ["a.dat 16 2(10)/uV 16 0 0 0 0 C3", "a.dat 16 2(10)/uV 16 0 0 0 0 C4"]
@@ -353,21 +353,7 @@ def test_npy_refusals(tmp_path, array, cut, message):
 
 @pytest.mark.parametrize(
     "suffix",
-    [
-        *sorted(set(MNE_FORMATS) - {".nxe"}),  # eXimia has no header to check
-        ".edf",
-        ".bdf",
-        ".hea",
-        ".vhdr",
-        ".npy",
-        ".mat",
-        ".dat",
-        ".fdt",
-        ".csv",
-        ".gz",
-        ".xyz",
-        "",
-    ],
+    [*SUFFIXES, ".dat", ".fdt", ".gz", ".xyz", ""],
 )
 def test_empty_files_and_random_bytes_are_refused(tmp_path, suffix):
     path = tmp_path / f"a{suffix}"

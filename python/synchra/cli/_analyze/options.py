@@ -48,6 +48,7 @@ _GROUPS = {
         _text("--positions", "MONTAGE", "A montage file, or one of MNE's such as biosemi128."),
         click.option("--montage", type=click.Choice(["bipolar"]), help="Derive this montage."),
         _number("--sfreq", "HZ", "Sampling rate, for files that state none."),
+        _text("--signal", "NAME", "The XDF stream or MATLAB variable, if there are several."),
         _number("--window", "S", "Window length.  [default: 10, or the hypnogram's epoch]"),
         _number("--step", "S", "From one window to the next.  [default: the window]"),
         _number("--tmin", "S", "Use no window that starts earlier."),

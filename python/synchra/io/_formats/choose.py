@@ -1,42 +1,29 @@
 """Choose the reader for a file. Each is imported only when a file needs it."""
 
-import re
+import inspect
+from importlib import import_module
 from pathlib import Path
 
 from ..._errors import ReadError
 from ..._types import StrPath
-from .._contents import Contents, from_recording
-from .companions import Staged, locate
-from .edf.reader import open_edf
+from .._contents import Contents
+from .companions import MAX_HEADER_BYTES, locate
+from .signatures import (
+    FORMATS,
+    MATLAB,
+    NIHON_KOHDEN,
+    SUFFIXES,
+    Format,
+    first_bytes,
+    format_by_content,
+    format_by_suffix,
+    other_content,
+    suffix_of,
+)
+from .trigger_channels import with_triggers
 
-EDF_SUFFIXES = (".edf", ".bdf", ".rec")
-#: The file that stands for a recording, in the formats that MNE reads for us.
-MNE_FORMATS = {
-    ".fif": "FIF",
-    ".fif.gz": "FIF",
-    ".set": "EEGLAB",
-    ".gdf": "GDF",
-    ".cnt": "Neuroscan or ANT CNT",
-    ".mff": "EGI MFF",
-    ".raw": "EGI simple binary",
-    ".eeg": "Nihon Kohden (or BrainVision without its .vhdr file)",
-    ".lay": "Persyst",
-    ".data": "Nicolet",
-    ".cdt": "Curry",
-    ".dap": "Curry",
-    ".nxe": "eXimia",
-    ".nedf": "NEDF",
-    ".ns3": "Blackrock",
-    ".mefd": "MEF",
-    ".ds": "CTF",
-    ".sqd": "KIT",
-    ".con": "KIT",
-}
-FOLDER_SUFFIXES = (".mff", ".mefd", ".ds")
-HEADER_SUFFIXES = (".vhdr", ".ahdr", ".hea")
-
-# A file that is part of a recording, and the suffixes of the file that may stand for it.
-_COMPANIONS = {
+#: A file that is part of a recording, and the suffixes of the file that may stand for it.
+COMPANIONS = {
     ".eeg": (".vhdr", ".ahdr"),
     ".avg": (".vhdr",),
     ".seg": (".vhdr",),
@@ -45,8 +32,13 @@ _COMPANIONS = {
     ".fdt": (".set",),
     ".mat": (".hea",),
     ".dat": (".hea", ".vhdr", ".lay", ".dap"),
+    ".head": (".data",),
+    ".dpa": ("",),
+    ".dpo": ("",),
+    ".rs3": (".dap",),
+    ".21e": (".eeg",),
+    ".pnt": (".eeg",),
 }
-_ARCHIVES = (".gz", ".zip", ".bz2", ".xz", ".7z", ".tar", ".rar", ".npz")
 
 
 def as_path(path: StrPath) -> Path:
@@ -57,30 +49,35 @@ def as_path(path: StrPath) -> Path:
         return Path(path)
 
 
-def suffix_of(path: Path) -> str:
-    """Return the suffix in lower case."""
-    return ".fif.gz" if path.name.lower().endswith(".fif.gz") else path.suffix.lower()
-
-
 def main_file(path: Path) -> Path:
     """Return the header that a data or marker file belongs to, or else the file itself."""
-    headers = (locate(path.parent, path.stem + x) for x in _COMPANIONS.get(suffix_of(path), ()))
-    return next(filter(None, headers), path)
+    headers = (locate(path.parent, path.stem + x) for x in COMPANIONS.get(suffix_of(path), ()))
+    header = next(filter(None, headers), path)
+    return path if header != path and _stands_alone(path, header) else header
 
 
-def open_file(path: Path, sfreq: float | None) -> Contents:
+def _stands_alone(path: Path, header: Path) -> bool:
+    """Tell whether a file is a recording that merely shares its name with a header."""
+    if suffix_of(path) not in (".eeg", ".mat"):
+        return False
+    named = path.name.lower().encode(errors="replace")
+    whole = format_by_content(path) in (MATLAB, NIHON_KOHDEN)
+    return whole and named not in first_bytes(header, MAX_HEADER_BYTES).lower()
+
+
+def open_file(path: Path, sfreq: float | None, signal: str | None = None) -> Contents:
     """Open a file of any format."""
     path = main_file(_existing(path))
     if not path.is_dir() and not path.is_file():
         raise ReadError(f"{path} is not a regular file")
     if path.is_file() and not path.stat().st_size:
         raise ReadError(f"{path} is empty")
-    contents = _open_format(path, sfreq)
+    contents = _open_format(path, sfreq, signal)
     if path.name.startswith("sub-"):
         from .bids import with_sidecars
 
-        return with_sidecars(contents, path)
-    return contents
+        contents = with_sidecars(contents, path)
+    return with_triggers(contents)
 
 
 def _existing(path: Path) -> Path:
@@ -93,62 +90,32 @@ def _existing(path: Path) -> Path:
     raise FileNotFoundError(f"there is no file {path}")
 
 
-def _open_format(path: Path, sfreq: float | None) -> Contents:
+def _open_format(path: Path, sfreq: float | None, signal: str | None) -> Contents:
+    """Call the format's opener with those of the options that it has."""
+    module, _, name = _format_of(path).opener.partition(":")
+    opener = getattr(import_module(f".{module}", __package__), name)
+    known = inspect.signature(opener).parameters
+    if signal is not None and "signal" not in known:
+        raise ValueError(f"signal is for XDF and MATLAB files, and {path.name} is neither")
+    options = {"sfreq": sfreq, "signal": signal}
+    contents: Contents = opener(path, **{key: x for key, x in options.items() if key in known})
+    return contents
+
+
+def _format_of(path: Path) -> Format:
+    if found := format_by_content(path):
+        return found
+    if what := other_content(path):
+        raise ReadError(f"{path} is {what}")
+    if found := format_by_suffix(path):
+        return found
     suffix = suffix_of(path)
-    if suffix in EDF_SUFFIXES or _begins_as_edf(path):
-        return open_edf(path)
-    if suffix == ".hea":
-        from .wfdb.reader import open_wfdb
-
-        return open_wfdb(path)
-    if suffix in HEADER_SUFFIXES:
-        from .brainvision.reader import open_brainvision
-
-        return open_brainvision(path)
-    if suffix == ".npy":
-        from .npy import open_npy
-
-        return open_npy(path, sfreq)
-    if suffix in MNE_FORMATS:
-        return _open_with_mne(path, MNE_FORMATS[suffix])
-    return _open_other(path, suffix, sfreq)
-
-
-def _begins_as_edf(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return bool(
-            re.match(rb"(0 {7}|\xffBIOSEMI)[^\n]{160}(\d\d\D\d\d\D\d\d){2}", file.read(256))
-        )
-
-
-def _open_with_mne(path: Path, kind: str) -> Contents:
-    from .mne_files import open_with_mne
-
-    suffix = suffix_of(path)
-    if suffix not in (".fif", ".fif.gz", ".set") or path.name.endswith(suffix):
-        return open_with_mne(path, kind, Staged(path.parent, {}), path.name)
-    # These readers insist on a suffix in lower case.
-    stem = path.name[: -len(suffix)]
-    files = {stem + suffix: path}
-    if data := locate(path.parent, f"{stem}.fdt"):
-        files[f"{stem}.fdt"] = data
-    return open_with_mne(path, kind, Staged(path.parent, files), stem + suffix)
-
-
-def _open_other(path: Path, suffix: str, sfreq: float | None) -> Contents:
-    from .delimited.reader import TEXT_SUFFIXES, read_text_recording
-
-    if suffix in TEXT_SUFFIXES:
-        return from_recording(read_text_recording(path, sfreq))
-    if suffix in _COMPANIONS:
-        headers = " or ".join(path.stem + x for x in _COMPANIONS[suffix])
+    if suffix in COMPANIONS:
+        headers = " or ".join(path.stem + x for x in COMPANIONS[suffix])
         raise ReadError(f"{path} cannot be read without its header {headers}, which is missing")
-    if suffix in _ARCHIVES:
-        raise ReadError(f"{path} is an archive; unpack it first")
-    known = [*EDF_SUFFIXES, *HEADER_SUFFIXES, ".npy", *sorted(TEXT_SUFFIXES), *MNE_FORMATS]
+    if names := " or ".join(x.name for x in FORMATS if suffix in x.suffixes):
+        raise ReadError(f"{path} is no {names} file: it begins with {first_bytes(path, 8)!r}")
     raise ReadError(
-        f"{path} is not in a known format; the suffixes are {' '.join(known)}. "
+        f"{path} is not in a known format; the suffixes are {' '.join(SUFFIXES)}. "
         "In Python, any MNE Raw object can be given in place of a path"
     )

@@ -6,7 +6,9 @@ import tempfile
 import weakref
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 from ..._errors import OutputTooLargeError, ReadError
 from ..._messages import printable
@@ -19,8 +21,9 @@ def locate(folder: Path, name: str) -> Path | None:
     """Find a file whatever its letter case, which Windows does not keep."""
     if (folder / name).is_file():
         return folder / name
-    same = (path for path in sorted(folder.iterdir()) if path.name.lower() == name.lower())
-    return next((path for path in same if path.is_file()), None)
+    wanted = name.lower()
+    same = sorted(x for x in os.listdir(folder) if x.lower() == wanted)  # noqa: PTH208 (speed)
+    return next((folder / x for x in same if (folder / x).is_file()), None)
 
 
 def missing_companion(header: Path, name: str) -> ReadError:
@@ -60,9 +63,35 @@ def _remove(folder: Path, owner: int) -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def beside(path: Path, *suffixes: str) -> dict[str, Path]:
+    """Return by suffix those files that exist and differ from ``path`` in their suffix alone."""
+    found = {suffix: locate(path.parent, path.stem + suffix) for suffix in suffixes}
+    return {suffix: file for suffix, file in found.items() if file}
+
+
+def require(path: Path, package: str, extra: str) -> ModuleType:
+    """Import a package that only some formats need."""
+    try:
+        return import_module(package)
+    except ImportError as error:
+        raise ReadError(
+            f"{path} needs the package {package}: pip install 'synchra[{extra}]' ({error})"
+        ) from error
+
+
+def missing_rate(path: Path) -> ReadError:
+    """Return the error for a file of bare numbers."""
+    return ReadError(
+        f"{path} does not state its sampling rate; give it with --sfreq (sfreq= in Python)"
+    )
+
+
 @contextmanager
 def as_read_error(path: Path, kind: str) -> Iterator[None]:
-    """Turn whatever a library raises on a damaged file into one clear error."""
+    """Turn whatever a library raises into one clear error.
+
+    It cannot be told whether the file or the library is at fault, so neither is blamed.
+    """
     try:
         yield
     except (ReadError, OutputTooLargeError, PermissionError):
@@ -74,6 +103,5 @@ def as_read_error(path: Path, kind: str) -> Iterator[None]:
     except Exception as error:
         cause = " ".join(printable(str(error)[:300]).split())
         raise ReadError(
-            f"{path} cannot be read as {kind}; it is damaged, cut short or of another format "
-            f"({type(error).__name__}: {cause})"
+            f"{path} cannot be read as {kind} ({type(error).__name__}: {cause})"
         ) from error

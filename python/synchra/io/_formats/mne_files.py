@@ -1,40 +1,80 @@
-"""Files that MNE reads."""
+"""What all files that MNE reads share: its warnings, its errors, and names that it accepts."""
 
-import math
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..._errors import warn
+from ..._errors import ReadError, warn
 from ..._types import FloatArray
 from .._contents import Contents, Load
 from .._recording import Segment
 from .companions import Staged, as_read_error
 from .mne_objects import MNE_LOCK, from_epochs, from_raw
+from .signatures import suffix_of
 
 # MNE's warnings that do not bear on the samples, or that we give in our own words.
 _IRRELEVANT = re.compile(
     r"naming conventions|filter|(high|low)-?pass|coordinate|position|fiducial|head radius"
-    r"|montage|MarkerFile|preload|boundary|names are not unique|data types of",
+    r"|montage|MarkerFile|preload|boundary|names are not unique|data types of|meas date"
+    r"|Limited \d+ annotation",
     re.IGNORECASE,
 )
 
 
-def open_with_mne(path: Path, kind: str, staged: Staged, name: str) -> Contents:
-    """Open ``path``, which is called ``name`` in the staged folder."""
+def open_with_mne(
+    path: Path,
+    kind: str,
+    reader: Callable[[Path], Any],
+    files: Mapping[str, Path | bytes] | None = None,
+    through: Callable[[Load, int, int], FloatArray] | None = None,
+) -> Contents:
+    """Open ``path`` with a function that returns a Raw or Epochs.
+
+    ``files`` holds every file that it reads, under the name that it expects, the main one first.
+    ``through(load, start, stop)`` stands in for a plain ``load(start, stop)``.
+    """
+    import mne
+
+    files = files or {path.name: path}
+    staged = Staged(path.parent, files)
     with MNE_LOCK, as_read_error(path, kind), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        contents = _open(staged.folder / name)
+        with mne.use_log_level("warning"):
+            opened = reader(staged.folder / next(iter(files)))
+        contents = from_epochs(opened) if isinstance(opened, mne.BaseEpochs) else from_raw(opened)
     for warning in caught:
         message = " ".join(str(warning.message).split())
         if warning.category is RuntimeWarning and not _IRRELEVANT.search(message):
             warn(f"{path.name}: {message}")
-    cut = [x.duration for x in contents.annotations if x.description == "boundary"]
-    warn_of_unrecorded(path, sum(filter(math.isfinite, cut)))
+    contents = loading_through(contents, through) if through else contents
+    return replace(
+        contents,
+        name=path.name[: len(path.name) - len(suffix_of(path))],
+        view=_guarded(contents, path, kind, staged),
+        triggers=tuple,  # They are found later, when a data set's tables have had their say.
+        files=_sources(path, contents.files, files, staged),
+    )
 
+
+def loading_through(
+    contents: Contents, through: Callable[[Load, int, int], FloatArray]
+) -> Contents:
+    """Return the contents with ``through(load, start, stop)`` in the place of each loader."""
+
+    def view(picks: Sequence[int], scales: Sequence[float]) -> tuple[tuple[Segment, ...], Load]:
+        segments, load = contents.view(picks, scales)
+        return segments, partial(through, load)
+
+    return replace(contents, view=view)
+
+
+def _guarded(
+    contents: Contents, path: Path, kind: str, staged: Staged
+) -> Callable[[Sequence[int], Sequence[float]], tuple[tuple[Segment, ...], Load]]:
     def view(picks: Sequence[int], scales: Sequence[float]) -> tuple[tuple[Segment, ...], Load]:
         segments, load = contents.view(picks, scales)
 
@@ -42,18 +82,32 @@ def open_with_mne(path: Path, kind: str, staged: Staged, name: str) -> Contents:
             with as_read_error(path, kind):
                 return load(start, stop)
 
-        if end := segments[-1].stop:
-            guarded(end - 1, end)  # A file that is cut short fails now, not hours into a run.
+        try:  # A file that is cut short fails now, not hours into a run.
+            guarded(max(segments[-1].stop - 1, 0), segments[-1].stop)
+        except ReadError as error:
+            raise ReadError(f"{error}; its last sample fails, so it may be cut short") from error
         return segments, guarded
 
-    others = [file for file in contents.files if not file.samefile(path)]
-    files = [file.resolve() if staged.folder != path.parent.absolute() else file for file in others]
-    return replace(
-        contents,
-        name=Path(re.sub(r"(?i)\.gz$", "", path.name)).stem,
-        view=view,
-        files=(path, *files) if path.is_file() else tuple(files),
-    )
+    return view
+
+
+def _sources(
+    path: Path, named: Iterable[Path], files: Mapping[str, Path | bytes], staged: Staged
+) -> tuple[Path, ...]:
+    """Return the files that MNE names, those that it was given, and all in a folder format."""
+    own = [files.get(x.name, x) if x.parent == staged.folder else x for x in named]
+    inside = sorted(path.rglob("*")) if path.is_dir() else []
+    found: dict[Path, Path] = {}
+    for file in (path, *own, *files.values(), *inside):
+        if isinstance(file, Path) and file.is_file():
+            found.setdefault(file.resolve(), file)
+    return tuple(found.values())
+
+
+def named_for_mne(path: Path, suffix: str, others: Mapping[str, Path] = {}) -> dict[str, Path]:
+    """Return a file and its companions, given by suffix, under the names that MNE looks for."""
+    stem = path.name[: len(path.name) - len(suffix_of(path))]
+    return {stem + suffix: path} | {stem + ending: file for ending, file in others.items()}
 
 
 def warn_of_unrecorded(path: Path, seconds: float) -> None:
@@ -63,22 +117,3 @@ def warn_of_unrecorded(path: Path, seconds: float) -> None:
             f"{path.name} lacks {seconds:.6g} s where it was paused or cut; times count recorded "
             "samples only, so a hypnogram or annotations by the clock will not line up"
         )
-
-
-def _open(path: Path) -> Contents:
-    import mne
-
-    name = path.name.lower()
-    if re.search(r"[-_]epo\.fif(\.gz)?$", name):
-        return from_epochs(mne.read_epochs(path, preload=False, verbose="warning"))
-    read: Any = mne.io.read_raw_egi if name.endswith(".raw") else mne.io.read_raw
-    try:
-        raw = read(path, verbose="warning")
-    except TypeError as error:
-        if name.endswith(".set") and "trials" in str(error):
-            return from_epochs(mne.read_epochs_eeglab(path, verbose="warning"))
-        raise
-    if name.endswith(".set"):  # Where the types of events are numbers, -99 is a boundary.
-        numbered = {"-99", "-99.0"}.intersection(raw.annotations.description)
-        raw.annotations.rename(dict.fromkeys(numbered, "boundary"), verbose="error")
-    return from_raw(raw)

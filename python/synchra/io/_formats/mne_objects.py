@@ -1,7 +1,7 @@
 """MNE's Raw and Epochs objects as contents."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -11,15 +11,13 @@ import numpy as np
 
 from ..._types import FloatArray
 from .._annotations.meaning import from_mne
-from .._annotations.triggers import trigger_annotations
 from .._contents import Channel, Contents, Load, as_position
-from .._recording import Annotation, Segment
+from .._recording import Segment
+from .trigger_channels import read_triggers
 
 #: MNE's readers keep state, and its log level is global.
 MNE_LOCK = threading.RLock()
 
-# The channels in which Neuromag and MNE sum all the trigger lines.
-_COMPOSITE = ("STI101", "STI 014")
 _PLACED = ("eeg", "csd", "mag", "grad", "seeg", "ecog", "dbs")
 
 
@@ -48,7 +46,7 @@ def from_raw(raw: Any) -> Contents:
         channels=channels,
         view=view,
         annotations=from_mne(raw.annotations, -raw.first_time),
-        triggers=partial(_triggers, channels, view, name),
+        triggers=partial(read_triggers, channels, view, name),
         files=tuple(file for file in dict.fromkeys(files) if file.is_file()),
         start_time=_start_time(raw.info, raw.first_time),
     )
@@ -92,29 +90,8 @@ def from_epochs(epochs: Any) -> Contents:
     )
 
 
-def _triggers(
-    channels: Sequence[Channel], view: Callable[..., tuple[tuple[Segment, ...], Load]], name: str
-) -> tuple[Annotation, ...]:
-    """Read the composite trigger channel, or else each one, with its name before its codes."""
-    stim = {x.label: i for i, x in enumerate(channels) if x.type == "stim"}
-    stim = next(({label: stim[label]} for label in _COMPOSITE if label in stim), stim)
-    found = []
-    for label, row in stim.items():
-        segments, load = view([row], [1.0])
-        if label.lower() == "status":  # BioSemi's upper bits tell the amplifier's state.
-            load = partial(_low_bits, load)
-        spans = trigger_annotations(load, segments, channels[row].sfreq, name)
-        prefix = f"{label}/" * (len(stim) > 1)
-        found += [x._replace(description=prefix + x.description) for x in spans]
-    return tuple(sorted(found))
-
-
 def _metadata(table: Any) -> dict[str, tuple[Any, ...]]:
     return {} if table is None else {str(name): tuple(x.tolist()) for name, x in table.items()}
-
-
-def _low_bits(load: Load, start: int, stop: int) -> FloatArray:
-    return load(start, stop) % 2**16
 
 
 def _epoch_onsets(epochs: Any) -> FloatArray:

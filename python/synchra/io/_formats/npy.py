@@ -13,7 +13,7 @@ from ..._errors import ReadError, warn
 from ..._types import FloatArray
 from .._contents import MAX_CHANNELS, Channel, Contents, Load
 from .._recording import Segment
-from .companions import as_read_error
+from .companions import as_read_error, missing_rate
 
 _BLOCK_VALUES = 2**20
 
@@ -56,9 +56,7 @@ def open_npy(path: Path, sfreq: float | None) -> Contents:
     """Open an array of one or two axes, of which the longer is time."""
     array = _read_header(path)
     if sfreq is None:
-        raise ReadError(
-            f"{path} does not state its sampling rate; give it with --sfreq (sfreq= in Python)"
-        )
+        raise missing_rate(path)
     channels = [Channel(f"Ch{i + 1}", sfreq) for i in range(array.n_channels)]
     return Contents(name=path.stem, channels=channels, view=array.view, files=(path,))
 

@@ -32,7 +32,7 @@ from .dialect import (
 Cells: TypeAlias = Any
 
 # Last columns that a row may leave off altogether.
-_OPTIONAL = re.compile(r"|(element|marker|event|annotation|comment|note)s?", re.IGNORECASE)
+_OPTIONAL = re.compile(r"|(element|marker|event|annotation|comment|note|trigger)s?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

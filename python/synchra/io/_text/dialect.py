@@ -72,7 +72,8 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(plain_digits(cell)) is not None
 
 
-def _is_word(cell: str) -> bool:
+def is_word(cell: str) -> bool:
+    """Tell whether a cell is neither a number nor missing."""
     return cell.lower() not in MISSING and not is_number(cell)
 
 
@@ -97,24 +98,35 @@ def split_rows(lines: Iterable[str], separator: str, *, strict: bool = False) ->
 
 def sniff(stream: TextIO, path: Path) -> tuple[Dialect, str]:
     """Return the dialect, and the text past the header that was read to find it."""
+    lines = read_head(stream, path)
+    dialect = dialect_of(lines, path)
+    return dialect, "".join(lines[dialect.n_skipped :])
+
+
+def read_head(stream: TextIO, path: Path) -> list[str]:
+    """Return enough of a table's first lines to judge it by."""
     lines, size = [], 0
     for line in lines_of(stream, path):
         lines.append(line)
         size += len(line)
         if len(lines) >= _HEAD_LINES or (size > _HEAD_SIZE and len(lines) > 4):
             break
+    return lines
+
+
+def dialect_of(lines: list[str], path: Path, separator: str | None = None) -> Dialect:
+    """Return the layout of a table from its first lines, and its separator if that is known."""
     single = bool(lines and re.fullmatch(r"(?:'[^']*',)+'[^']*'\s*", lines[0]))
     lines = [*map(double_quotes, lines)] if single else lines
     hint = re.fullmatch(r'"?sep=([,;|\t])"?\s*', lines[0], re.IGNORECASE) if lines else None
     shown = ["\n", *lines[1:]] if hint else lines
     try:
-        separator = hint[1] if hint else _separator(shown, path)
+        separator = hint[1] if hint else separator or _separator(shown, path)
         dialect = find_header(list(split_rows(shown, separator)), separator, path)
     except csv.Error as error:
         raise ReadError(f"{path} is not a table: {error}") from None
     preamble = tuple(filter(None, map(tidy, lines[: dialect.n_skipped])))
-    dialect = replace(dialect, preamble=preamble, single_quotes=single)
-    return dialect, "".join(lines[dialect.n_skipped :])
+    return replace(dialect, preamble=preamble, single_quotes=single)
 
 
 def double_quotes(text: str) -> str:
@@ -134,7 +146,7 @@ def _usual_width(rows: Sequence[Row]) -> int:
 
 def _separator(lines: list[str], path: Path) -> str:
     """Choose the separator that gives most rows one width; a comma may be a decimal mark."""
-    scores: dict[str, tuple[bool, int]] = {}
+    scores: dict[str, tuple[bool, int, int]] = {}
     text = "".join(lines)
     for separator in (mark for mark in "\t;|, " if mark in text):
         rows = _content(split_rows(lines, separator))
@@ -142,7 +154,8 @@ def _separator(lines: list[str], path: Path) -> str:
         even = [row.cells for row in rows if len(row.cells) == width]
         if width < 2:
             continue
-        score = (all(map(is_number, even[-1])), len(even))
+        digits = sum(len(cell) for cell in even[-1] if is_number(cell))
+        score = (all(map(is_number, even[-1])), len(even), digits)
         if separator != " " or _blanks_separate(rows, even, bool(scores)):
             scores[separator] = score
     best = max(scores, key=lambda mark: scores[mark], default="\n")
@@ -191,7 +204,7 @@ class _Body:
         columns = list(zip(*late, strict=True))
         used = [i for i, cells in enumerate(columns) if any(cells)]
         numeric = [
-            i for i in used if sum(map(is_number, columns[i])) > sum(map(_is_word, columns[i]))
+            i for i in used if sum(map(is_number, columns[i])) > sum(map(is_word, columns[i]))
         ]
         return cls(width, used or list(range(width)), numeric)
 
@@ -204,12 +217,12 @@ class _Body:
     def holds(self, cells: list[str]) -> bool:
         """Tell whether a row has numbers where the data has."""
         own = [cells[i] for i in self.numeric if i < len(cells)]
-        return len(cells) > self.used[-1] and any(own) and not any(map(_is_word, own))
+        return len(cells) > self.used[-1] and any(own) and not any(map(is_word, own))
 
     def is_named_by(self, cells: list[str]) -> bool:
         """Tell whether a row has distinct words over the numbers."""
         own = [cells[i] for i in self.numeric if i < len(cells) and (i or cells[0])]
-        return bool(own) and all(map(_is_word, own)) and 2 * len(set(own)) > len(own)
+        return bool(own) and all(map(is_word, own)) and 2 * len(set(own)) > len(own)
 
 
 def find_header(rows: list[Row], separator: str, path: Path) -> Dialect:
@@ -227,7 +240,7 @@ def find_header(rows: list[Row], separator: str, path: Path) -> Dialect:
     header, n_skipped, units = content[at].cells, content[at].last, []
     decimals = sum(is_number(x) and not x.isdigit() for x in header)
     spoilt = body.numeric == body.used and 2 * decimals >= len(body.used)  # a row with a typo
-    if body.holds(header) or spoilt or not any(map(_is_word, header)):
+    if body.holds(header) or spoilt or not any(map(is_word, header)):
         above = _names_above(rows, content[at], body, separator, path)
         if above or not _is_header(header, content[at + 1 :]):
             header, n_skipped = above, content[at].line - 1
@@ -276,7 +289,7 @@ def _is_detail(rows: list[Row], i: int) -> bool:
     """Tell whether a row such as ``Subjects,36`` is part of a block that a blank line ends."""
     near = rows[i : i + 8]
     apart = any(b.line > a.last + 1 for a, b in pairwise(near))
-    return apart and _is_word(rows[i].cells[0])
+    return apart and is_word(rows[i].cells[0])
 
 
 def _is_units(cells: list[str], body: _Body) -> bool:
@@ -294,7 +307,7 @@ def _is_header(cells: list[str], below: list[Row]) -> bool:
     # Over whole numbers, it takes more to tell 0, 1, 2, 3 from a first sample.
     if counted and (len(numbers) > 3 and len(below) > 32 if whole else len(numbers) > 1):
         return True
-    words = [i for i, cell in enumerate(cells) if _is_word(cell)]
+    words = [i for i, cell in enumerate(cells) if is_word(cell)]
     unlike = (
         _shape(cells[i]) != _shape(row.cells[i])
         for row in below[:1]

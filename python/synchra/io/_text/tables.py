@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from ... import _checks
 from ..._errors import ReadError, warn
-from ..._results import unescape_cell
+from ..._results import RECORD_NAME, load_results, read_json, unescape_cell
 from ..._types import BoolArray, FloatArray, StrPath
 from .decode import check_file, open_text, quote, tidy
 from .dialect import Dialect, sniff
@@ -63,7 +64,17 @@ def read_table(path: StrPath) -> "pd.DataFrame":
     path = Path(path)
     if _magic(path) == b"PAR1" or path.suffix.lower() == ".parquet":
         return _read_parquet(path)
+    with suppress(ValueError):  # Synchra's own may be large, and its types are known.
+        return _read_results(path)
     return _to_frame(*read_cells(path), path)
+
+
+def _read_results(path: Path) -> "pd.DataFrame":
+    """Read the table that the run record beside it describes, if it is as it was written."""
+    stated = read_json(path.with_name(RECORD_NAME)).get("table")
+    if not isinstance(stated, dict) or stated.get("file") != path.name:
+        raise ValueError("no table of results")
+    return load_results(path.parent).table
 
 
 def _magic(path: Path) -> bytes:

@@ -38,7 +38,7 @@ RegionsLike: TypeAlias = str | Sequence[str] | Mapping[str, Sequence[str] | None
 MeasuresLike: TypeAlias = Sequence[str | Callable[..., Any]] | Mapping[str, Callable[..., Any]]
 
 #: The options that go to `read`.
-READING = ("sfreq", "channels", "montage", "exclude", "positions", "ch_names")
+READING = ("sfreq", "channels", "montage", "exclude", "positions", "ch_names", "signal")
 _FILTER_DEFAULTS = {"order": 4, "method": "iir", "phase": "zero"}
 _NUMBER = r"\s*(\d+\.?\d*|\.\d+)\s*"
 _OWN_BAND = re.compile(rf"(?:([^=]+)=)?{_NUMBER}-{_NUMBER}")
@@ -71,6 +71,7 @@ class Settings:
     exclude: Sequence[str] | None = None
     positions: Any = None
     ch_names: Sequence[str] | None = None
+    signal: str | None = None
     hypnogram_epoch: float | None = None
     quality: bool = True
 

@@ -1,16 +1,19 @@
 """BrainVision's marker file, rewritten so that MNE sees every break in the recording."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
 from ...._errors import ReadError
+from ..._annotations.meaning import OF_CHANNEL, says_bad
+from ..._recording import Annotation
 from ..._text.decode import quote
 from ..mne_files import warn_of_unrecorded
 
 _NEW_SEGMENT = "New Segment"
-_MARKER = re.compile(r"([^,]*),([^,]*),\s*(\d{1,15})\s*,([^,]*)(?:,[^,]*(?:,([^,]*).*)?)?")
+_MARKER = re.compile(r"([^,]*),([^,]*),\s*(\d{1,15})\s*,([^,]*)(?:,([^,]*)(?:,([^,]*).*)?)?")
 
 
 def rewrite_markers(header: Path, text: str, interval: float, breaks: range) -> bytes:
@@ -23,7 +26,9 @@ def rewrite_markers(header: Path, text: str, interval: float, breaks: range) -> 
     for line in re.findall(r"^[ \t]*Mk\d+=(.*)", text, re.MULTILINE):
         if not (marker := _MARKER.fullmatch(line.strip())):
             raise ReadError(f"{header} has a damaged marker: {quote(line)}")
-        kind, description, position, length, date = marker.groups("")
+        kind, description, position, length, channel, date = marker.groups("")
+        if says_bad(kind) and re.fullmatch(r"\s*[1-9]\d{0,3}\s*", channel):
+            description += f"{OF_CHANNEL}{int(channel)}"
         if kind == _NEW_SEGMENT:
             dates[max(int(position) - 1, 0)] = date.strip()
         if kind != _NEW_SEGMENT or int(position) > 1:
@@ -34,6 +39,16 @@ def rewrite_markers(header: Path, text: str, interval: float, breaks: range) -> 
     head = "BrainVision Data Exchange Marker File Version 1.0\n[Common Infos]\nCodepage=UTF-8\n"
     body = "".join(f"Mk{i + 1}={line}\n" for i, line in enumerate(lines))
     return f"{head}[Marker Infos]\n{body}".encode()
+
+
+def for_their_channels(spans: Sequence[Annotation], labels: list[str]) -> tuple[Annotation, ...]:
+    """Put a label for the number of the channel that a bad interval is confined to."""
+    names = {str(i + 1): label for i, label in enumerate(labels)}
+    parts = (x.description.rpartition(OF_CHANNEL) for x in spans)
+    return tuple(
+        x._replace(description=text + mark + names.get(number, number)) if says_bad(text) else x
+        for x, (text, mark, number) in zip(spans, parts, strict=True)
+    )
 
 
 def _warn_of_pauses(header: Path, dates: dict[int, str], interval: float) -> None:

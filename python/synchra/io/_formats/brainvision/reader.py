@@ -7,14 +7,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from mne.io import read_raw_brainvision
+
 from ...._errors import ReadError, warn
 from ..._channels.labels import Kind, parse_label
 from ..._channels.units import volts_per
 from ..._contents import MAX_CHANNELS, Channel, Contents
 from ..._text.decode import LARGEST_LIST, check_file, quote
-from ..companions import MAX_HEADER_BYTES, Staged, locate, missing_companion
+from ..companions import MAX_HEADER_BYTES, locate, missing_companion
 from ..mne_files import open_with_mne
-from .markers import rewrite_markers
+from .ascii import as_binary, read_ascii, with_samples
+from .markers import for_their_channels, rewrite_markers
 
 _SAMPLE_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
 _SCALED_BY_MNE = ("", "V", "mV", "\xb5V", "\xc2\xb5V", "uV", "nV")
@@ -43,17 +46,22 @@ def open_brainvision(path: Path) -> Contents:
         warn(f"{path.name} holds an average of segments, not EEG as it was recorded")
     name = "a" + path.suffix.lower()
     files: dict[str, Path | bytes] = {name: _header_for_mne(text), "a.eeg": data}
+    samples = read_ascii(data, fields, len(entries)) if fields["dataformat"] == "ASCII" else None
+    if samples is not None:  # MNE gets ones in their place, and so gives each channel's factor.
+        files |= {name: _header_for_mne(as_binary(text)), "a.eeg": b"\1\0" * samples.size}
     files["a.vmrk"] = rewrite_markers(
         path,
         _marker_text(markers) if markers else "",
         float(fields["samplinginterval"]),
         _segment_starts(path, fields, data),
     )
-    contents = open_with_mne(path, "BrainVision", Staged(path.parent, files), name)
+    contents = open_with_mne(path, "BrainVision", read_raw_brainvision, files)
     channels = [_with_unit(x, e.unit) for x, e in zip(contents.channels, entries, strict=True)]
+    channels = _with_references(channels, entries)
     return replace(
-        contents,
-        channels=_with_references(channels, entries),
+        contents if samples is None else with_samples(contents, samples),
+        channels=channels,
+        annotations=for_their_channels(contents.annotations, [x.label for x in channels]),
         files=(path, data, *filter(None, [markers])),
     )
 

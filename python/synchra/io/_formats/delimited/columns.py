@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,7 +43,7 @@ _NAMES = {
     r"|(samples?|frames?|points?|packets?|packages?)( (num|number|no|nr|id|count))?",
     Role.MARKER: r"(.* )?(markers?|marks?|triggers?|trig|events?|stim|stimulus|annotations?)( .*)?"
     r"|sti \d+|(labels?|class|target|condition|status|stage|epoch|trial|block)( id| \d+)?"
-    r"|elements|eye detection|eye state|y",
+    r"|comments?|notes?|elements|eye detection|eye state|y",
     Role.SENSOR: r"(.* )?(acc|accel|accelerometer|gyro|gyroscope|mag|aux|analog|digital|ppg)( .*)?"
     r"|(acc|accel|gyro|gyr|mag)[xyz]|mot .*|other( \d+)?|temperature",
     Role.STATE: r"(.* )?(battery|quality|impedance|hsi|cq|eq|interpolated|validation)( .*)?"
@@ -50,11 +51,13 @@ _NAMES = {
     Role.POWER: r"(pow .*|(delta|theta|alpha|beta|gamma)( .*)?)",
 }
 _RATE = re.compile(
-    r"(?:sampl\w{1,4}[ _]?(?:rate|freq\w{0,6})|\bs?freq\b|\bsrate|\bfs\b|^\W{0,3}rate|abtastrate)"
+    r"(?:sampl\w{1,4}[ _]?(?:rate|freq\w{0,6})|\bsampling(?=:)"
+    r"|\bs?freq\b|\bsrate|\bfs\b|^\W{0,3}rate|abtastrate)"
     r"\W{0,3}(?P<before>k?hz)?[^\w.]{1,5}(?:eeg_)?(?P<rate>\d{1,7}(?:[.,]\d{1,12})?(?:e[+-]?\d)?)"
     r"(?![\d]) ?(?P<after>khz)?|^time:(?P<openvibe>\d{1,6})hz",
     re.IGNORECASE,
 )
+_CHANNEL = re.compile(r"(?i)(e[ex]g[ _.-]?)?(ch|chan|channel|e[ex]g|electrode)[ _.-]?\d+")
 _MUSE = {"timestamp", "tp9", "af7", "af8", "tp10"}
 _THOUSANDS = "[+-]?[0-9]{1,3}(?:[., '\xa0\u202f][0-9]{3})+(?:[.,][0-9]+)?"
 _LEAST_ROWS = 32
@@ -72,6 +75,13 @@ class Column:
     named: bool
 
 
+class Device(NamedTuple):
+    """What is known of a device's columns. Its EEG is in microvolts, and no other column is EEG."""
+
+    names: tuple[str, ...]
+    roles: dict[int, Role]
+
+
 def stated_rate(dialect: Dialect) -> float | None:
     """Return the rate in hertz that the lines above the data state."""
     for line in dialect.preamble:
@@ -86,17 +96,19 @@ def stated_rate(dialect: Dialect) -> float | None:
     return None
 
 
-def describe_columns(dialect: Dialect, cells: list[Cells]) -> list[Column]:
-    """Judge every column by its name and its first rows."""
-    names = dialect.names if any(dialect.names) else _openbci_names(dialect)
-    usual = _stated_unit(dialect)
+def describe_columns(dialect: Dialect, cells: list[Cells], device: Device | None) -> list[Column]:
+    """Judge every column by what the device writes there, its name, or else its first rows."""
+    names, roles = device or (dialect.names, {})
+    usual = "uV" if device else _stated_unit(dialect)
     columns = []
     for i, name in enumerate(names):
         stem, unit = split_unit(name)
         unit = dialect.units[i].strip("()[] -") or unit
-        role = _role_by_name(stem, unit)
+        role = roles.get(i) or role_by_name(stem, unit)
         named = role is not None
-        role = role or _role_by_values(cells[i], name, alone=len(names) == 1)
+        stated = len(names) == 1 or bool(volts_per(unit) or _CHANNEL.fullmatch(stem))
+        role = role or _role_by_values(cells[i], name, stated=stated)
+        role = Role.SENSOR if device and role is Role.SIGNAL and i not in roles else role
         label = stem if stem and volts_per(unit) else name
         columns.append(Column(i, label, role, unit if volts_per(unit) else unit or usual, named))
     return _with_labels(columns)
@@ -113,7 +125,8 @@ def _with_labels(columns: list[Column]) -> list[Column]:
     return result
 
 
-def _role_by_name(stem: str, unit: str) -> Role | None:
+def role_by_name(stem: str, unit: str = "") -> Role | None:
+    """Return what a column's name and unit show it to be, unless that is a signal."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", stem)
     words = " ".join(re.findall(r"[^\W_]+|#", spaced)).lower()
     role = next((role for role, known in _NAMES.items() if re.fullmatch(known, words)), None)
@@ -137,7 +150,7 @@ def grouped_number(cells: Cells) -> int | None:
     return None
 
 
-def _role_by_values(cells: Cells, name: str, *, alone: bool) -> Role:
+def _role_by_values(cells: Cells, name: str, *, stated: bool) -> Role:
     values, words = to_numbers(cells)
     finite = values[np.isfinite(values)]
     electrode = parse_label(name[:200]).kind is Kind.SCALP
@@ -145,7 +158,7 @@ def _role_by_values(cells: Cells, name: str, *, alone: bool) -> Role:
         clock = matches(cells[:8], ANY_CLOCK).all()
         spoilt = electrode or grouped_number(cells) is not None  # to be refused, not left out
         return Role.TIME if clock else Role.SIGNAL if spoilt else Role.TEXT
-    if electrode or alone:
+    if electrode or (stated and len(finite)):
         return Role.SIGNAL
     if not len(finite):
         return Role.EMPTY if is_missing(cells, [""]).all() else Role.SIGNAL
@@ -178,14 +191,3 @@ def _stated_unit(dialect: Dialect) -> str:
         return "uV"
     match = re.search(r"(?:\bunits?\W{1,4}|\b(?:values|data) in )(\w{1,12})", text, re.IGNORECASE)
     return match[1] if match and volts_per(match[1]) else ""
-
-
-def _openbci_names(dialect: Dialect) -> tuple[str, ...]:
-    """Name the columns of OpenBCI's older files, which describe them only in prose."""
-    width = len(dialect.names)
-    if width < 8 or not any("OpenBCI" in line for line in dialect.preamble):
-        return dialect.names
-    count = max(n for n in (4, 8, 16) if n <= width - 4)
-    names = ["Sample Index", *(f"EXG Channel {i}" for i in range(count))]
-    names += [f"Accel Channel {i}" for i in range(3)]
-    return (*names, *[""] * width)[:width]

@@ -1,7 +1,6 @@
 """Settle the sampling rate and the segments of a text recording."""
 
 import math
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +11,10 @@ from ..._text.decode import quote
 from ..._text.dialect import seconds_per
 from .samples import Samples
 from .spool import Spool
-from .time_column import Break, IrregularError, Timing, find_timing
+from .time_column import AGREE, Break, IrregularError, Timing, find_timing, segments_of
 
 _ASK = "give the sampling rate with --sfreq (sfreq=... in Python)"
 _UNITS = (1.0, 1e-3, 1e-6, 1e-9)
-#: Rates that differ by less than this share are one rate, seen by two clocks.
-_AGREE = 0.02
 
 
 def rate_and_segments(
@@ -25,14 +22,14 @@ def rate_and_segments(
 ) -> tuple[float, tuple[Segment, ...]]:
     """Take the rate from the caller, the header or the time column, which must all agree."""
     known = given or stated
-    if given and stated and not math.isclose(given, stated, rel_tol=_AGREE):
+    if given and stated and not math.isclose(given, stated, rel_tol=AGREE):
         if samples.clock is None:
             return stated, (Segment(0, samples.data.n_rows, 0.0),)  # `read` reports the conflict
         warn(f"{path.name} states {stated:g} Hz; {given:g} Hz is used, as asked")
     timing = _timing(samples, known, path)
     if timing and samples.clock:
         rate = _rate(timing, samples, known, path)
-        if known and not math.isclose(rate, known, rel_tol=max(_AGREE, 2 * timing.doubt)):
+        if known and not math.isclose(rate, known, rel_tol=max(AGREE, 2 * timing.doubt)):
             conflict = f"the column {quote(samples.clock.label)} runs at {rate:g} Hz"
             if not (given and stated):
                 source = "sfreq is" if given else "the header states"
@@ -42,8 +39,8 @@ def rate_and_segments(
     if known is None:
         raise ReadError(f"{path} states no sampling rate and has no time column; {_ASK}")
     if samples.counter and not (timing and timing.breaks):
-        timing = _counted(samples.counts, samples.counter.label, path) or timing
-    return known, _segments(timing, samples.data.n_rows, known, path)
+        timing = counted_gaps(samples.counts, samples.counter.label, path) or timing
+    return known, segments_of(timing, samples.data.n_rows, known, path)
 
 
 def _timing(samples: Samples, known: float | None, path: Path) -> Timing | None:
@@ -86,7 +83,7 @@ def _rate(timing: Timing, samples: Samples, known: float | None, path: Path) -> 
     )
 
 
-def _counted(counts: Spool, label: str, path: Path) -> Timing | None:
+def counted_gaps(counts: Spool, label: str, path: Path) -> Timing | None:
     """Return the gaps that a sample index shows, be it one that wraps round or not."""
     first = counts.columns(0, min(counts.n_rows, 2**16))[0].clip(-1e15, 1e15)
     if len(first) < 3 or not np.isfinite(first).all() or (np.diff(first) == 1).mean() < 0.9:
@@ -104,22 +101,3 @@ def _counted(counts: Spool, label: str, path: Path) -> Timing | None:
             warn(f"{path.name}: {quote(label)} skips often; the rows are taken as evenly spaced")
             return None
     return Timing(1.0, 0.0, False, breaks) if breaks else None
-
-
-def _segments(timing: Timing | None, n_rows: int, sfreq: float, path: Path) -> tuple[Segment, ...]:
-    if timing is None or not timing.breaks:
-        return (Segment(0, n_rows, 0.0),)
-    lost = np.array([0.0, *(x.lost / timing.period for x in timing.breaks)])
-    missed = np.cumsum(np.round(lost.clip(0)))
-    if gaps := int((lost > 0).sum()):
-        warn(f"{path.name} has {gaps} gap(s), {missed[-1] / sfreq:g} s in all; no window spans one")
-    if restarts := int((lost < 0).sum()):
-        warn(
-            f"{path.name}: the time goes back {restarts} time(s); the stretches are put end to "
-            "end, and no window spans two"
-        )
-    edges = [0, *(x.row for x in timing.breaks), n_rows]
-    return tuple(
-        Segment(start, stop, float(start + before) / sfreq)
-        for (start, stop), before in zip(pairwise(edges), missed, strict=True)
-    )

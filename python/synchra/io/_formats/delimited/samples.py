@@ -1,8 +1,7 @@
 """One pass over a text recording: its samples, times and markers."""
 
-from collections.abc import Iterator
-from pathlib import Path
-from typing import TextIO
+import re
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -13,29 +12,18 @@ from ...._types import BoolArray, FloatArray
 from ..._channels.units import volts_per
 from ..._text.cells import Block, Cells, is_missing, matches, may_hold, to_numbers
 from ..._text.decode import DAY, quote, tidy
-from ..._text.dialect import Dialect, text_after_header
 from .columns import ANY_CLOCK, MINUTES, Column, Role, grouped_number
 from .spool import Spool
 
-_BLOCK_SIZE = 2**21
 _MOST_MARKERS = 100_000
 
 
-def blocks(stream: TextIO, start: str, dialect: Dialect, path: Path) -> Iterator[Block]:
-    """Yield the data in blocks, without a last line that was cut short."""
-    line = dialect.n_skipped + 1
-    for text in text_after_header(stream, start, path, _BLOCK_SIZE):
-        whole, _, last = text.rpartition("\n")
-        if last.strip() and whole and _is_cut(last, whole.rpartition("\n")[2], dialect.separator):
-            warn(f"{path.name}: the last line is cut short, and is left out")
-            text = whole + "\n"
-        yield Block(text, line, dialect, path)
-        line += text.count("\n")
+class Marker(NamedTuple):
+    """A marker that is held from row ``start`` up to row ``stop``."""
 
-
-def _is_cut(line: str, before: str, separator: str) -> bool:
-    mark = None if separator == " " else separator
-    return len(line.split(mark)) < len(before.rstrip(separator).split(mark))
+    start: int
+    stop: int
+    text: str
 
 
 class Samples:
@@ -50,8 +38,12 @@ class Samples:
         self.times = Spool(1)
         self.counter = next((x for x in columns if x.role is Role.INDEX), None)
         self.counts = Spool(1)
-        #: Row and description of each marker.
-        self.markers: list[tuple[int, str]] = []
+        self.markers: list[Marker] = []
+        #: The samples that the device says it made up.
+        self.n_invented = 0
+        self._invented = [x for x in columns if x.label.lower().endswith("interpolated")]
+        #: For each marker column, which of the markers was still held at the end of a block.
+        self._held: dict[int, int] = {}
         self._marker_columns = [x for x in columns if x.role is Role.MARKER]
         self._last_marks = {x.index: "" for x in self._marker_columns}
         self._last_time: float | None = None
@@ -68,7 +60,10 @@ class Samples:
             marked = [np.isnan(to_numbers(cells[x.index])[0]) & ~is_missing(cells[x.index])
                       for x in self._marker_columns]  # fmt: skip
             keep = ~(lost & np.any(marked, axis=0))
-        rows = self.data.n_rows + np.cumsum(keep) - keep
+        rows = self.data.n_rows + np.append(0, np.cumsum(keep))
+        self.n_invented += sum(
+            int((to_numbers(cells[x.index])[0] > 0).sum()) for x in self._invented
+        )
         for column in self._marker_columns:
             self._add_markers(cells[column.index], column, rows.tolist())
         if self.clock:
@@ -105,7 +100,7 @@ class Samples:
         return times
 
     def _add_markers(self, cells: Cells, column: Column, rows: list[int]) -> None:
-        """Note each row where the marker changes to something other than nothing."""
+        """Note each row where the marker changes to something other than nothing, and its end."""
         if not len(cells):
             return
         coded = cells.dictionary_encode()
@@ -115,11 +110,25 @@ class Samples:
         changed[0] = cells[0].as_py() != self._last_marks[column.index]
         self._last_marks[column.index] = cells[-1].as_py()
         found = np.flatnonzero(changed & ~silent[codes])
+        ends = np.append(np.flatnonzero(changed), len(cells))
+        if (held := self._held.pop(column.index, None)) is not None:
+            self.markers[held] = self.markers[held]._replace(stop=rows[ends[0]])
+            if len(ends) == 1:
+                self._held[column.index] = held
         if len(self.markers) + len(found) > _MOST_MARKERS:
             warn(f"{column.label} changes too often for markers; some are not kept as annotations")
             return
-        for row, text in zip(found.tolist(), cells.take(found).to_pylist(), strict=True):
-            self.markers.append((rows[row], tidy(text).removesuffix(".0")))
+        stops = ends[np.searchsorted(ends, found, "right")].tolist()
+        for row, stop, text in zip(
+            found.tolist(), stops, cells.take(found).to_pylist(), strict=True
+        ):
+            self.markers.append(Marker(rows[row], rows[stop], _without_decimals(tidy(text))))
+        if stops and stops[-1] == len(cells):
+            self._held[column.index] = len(self.markers) - 1
+
+
+def _without_decimals(text: str) -> str:
+    return re.sub(r"^(-?\d+)[.,]0+$", r"\1", text)
 
 
 def _numbers(block: Block, cells: list[Cells], column: Column) -> FloatArray:

@@ -8,12 +8,17 @@ jitter, and a gap is a jump, larger than that, which moves its lower edge.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from ...._errors import warn
 from ...._types import FloatArray
+from ..._recording import Segment
 
+#: Rates that differ by less than this share are one rate, seen by two clocks.
+AGREE = 0.02
 _BLOCK = 2**18
 _MOST_BREAKS = 100_000
 _USUAL_RATES = [160, 220, 300, 600, 5000, *(x << k for x in (100, 125, 128) for k in range(7))]
@@ -152,3 +157,25 @@ def _fit(load: Callable[[int, int], FloatArray], edges: list[int], period: float
     if not period / 2 < fitted < period * 2:
         raise IrregularError("its steps are too uneven for one sampling rate")
     return fitted
+
+
+def segments_of(
+    timing: Timing | None, n_rows: int, sfreq: float, path: Path
+) -> tuple[Segment, ...]:
+    """Return the stretches between the breaks, and warn of these."""
+    if timing is None or not timing.breaks:
+        return (Segment(0, n_rows, 0.0),)
+    lost = np.array([0.0, *(x.lost / timing.period for x in timing.breaks)])
+    missed = np.cumsum(np.round(lost.clip(0)))
+    if gaps := int((lost > 0).sum()):
+        warn(f"{path.name} has {gaps} gap(s), {missed[-1] / sfreq:g} s in all; no window spans one")
+    if restarts := int((lost < 0).sum()):
+        warn(
+            f"{path.name}: the time goes back {restarts} time(s); the stretches are put end to "
+            "end, and no window spans two"
+        )
+    edges = [0, *(x.row for x in timing.breaks), n_rows]
+    return tuple(
+        Segment(start, stop, float(start + before) / sfreq)
+        for (start, stop), before in zip(pairwise(edges), missed, strict=True)
+    )

@@ -3,8 +3,10 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import partial
 from io import FileIO
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +17,8 @@ from ...._errors import ReadError, warn
 from ...._types import FloatArray, StrPath
 from ..._contents import Channel, Contents, Load
 from ..._recording import Annotation, Segment
+from ..trigger_channels import read_triggers
+from .biosemi import amplifier_states, is_status
 from .header import Header, decode, read_header
 from .samples import SampleReader
 
@@ -45,6 +49,7 @@ def open_edf(path: Path) -> Contents:
             "or read it with read_hypnogram or read_annotations"
         )
     timeline = _read_timeline(header)
+    annotations = [*timeline.annotations, *amplifier_states(header)]
     seconds = Fraction(str(header.record_seconds))
     channels = [
         Channel(signal.label, float(signal.n_samples / seconds), signal.unit, broken=signal.broken)
@@ -52,16 +57,21 @@ def open_edf(path: Path) -> Contents:
     ]
     runs = _runs(header, timeline.onsets, max(channel.sfreq for channel in channels))
 
-    def view(picks: Sequence[int], scales: Sequence[float]) -> tuple[tuple[Segment, ...], Load]:
+    def view(
+        picks: Sequence[int], scales: Sequence[float], header: Header = header
+    ) -> tuple[tuple[Segment, ...], Load]:
         n = header.signals[stored[picks[0]]].n_samples
         segments = tuple(Segment(first * n, last * n, onset) for first, last, onset in runs)
         return segments, SampleReader(header, [stored[i] for i in picks], scales)
 
+    bits = (x._replace(shift=0.0, gain=1.0) if is_status(header, x) else x for x in header.signals)
+    codes = partial(view, header=replace(header, signals=tuple(bits)))
     return Contents(
         name=path.stem,
         channels=channels,
         view=view,
-        annotations=timeline.annotations,
+        annotations=tuple(sorted(annotations, key=lambda x: x.onset)),
+        triggers=partial(read_triggers, channels, codes, path.stem),
         files=(path,),
         start_time=timeline.start_time,
     )

@@ -1,0 +1,1 @@
+"""MATLAB files: plain matrices, and the data sets of EEGLAB."""

@@ -1,0 +1,1 @@
+"""XDF, the format of the Lab Streaming Layer (github.com/sccn/xdf)."""
