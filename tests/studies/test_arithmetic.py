@@ -125,7 +125,7 @@ def test_each_faulty_subject_is_named_and_the_rest_are_kept(cohort):
     }
     assert result.left_out.keys() == reasons.keys()
     assert all(reason in result.left_out[name] for name, reason in reasons.items())
-    assert all(named in text for named in ("left out 7: ", *reasons))
+    assert all(named in text for named in ("left out 6: ", "left out 1: ", *reasons))
     assert f"1 subject(s) repeat in subject-info.csv and count once: {good[6]}" in text
     assert result.tables["tests"]["n_a"].tolist() == [2] * 4
 
@@ -152,7 +152,7 @@ def test_a_folder_or_table_that_cannot_serve_is_refused(cohort, tmp_path):
     (tmp_path / "empty").mkdir()
     with pytest.raises(ValueError, match="holds no recording named like Subject00_1.edf"):
         studies.arithmetic(tmp_path / "empty")
-    with pytest.raises(ValueError, match="none of the 10 could be used.*unknown band 'alfa'"):
+    with pytest.raises(ValueError, match="^unknown band 'alfa'"):
         studies.arithmetic(cohort, bands=["alfa"])
     replace_text(cohort / "subject-info.csv", "Count quality", "Quality")
     with pytest.raises(ValueError, match="has no column 'Count quality'"):
@@ -167,6 +167,26 @@ def test_the_command_writes_the_tables_the_figures_and_the_record(cli, pristine,
     outcome = cli("study", "arithmetic", pristine, "--out", tmp_path, *settings)
     record = json.loads((tmp_path / "run.json").read_text())
     names = ["subjects.csv", "tests.csv", "figure6_all.png", "figure7_frontal.png"]
-    assert (outcome.status, record["outputs"], len(record["inputs"])) == (0, names, 21)
+    assert (outcome.status, record["outputs"], len(record["inputs"])) == (0, sorted(names), 21)
     assert "Good counters (n = 8), frontal channels, rest to task: alpha" in outcome.out
     assert np.all(pd.read_csv(tmp_path / "subjects.csv")["n_windows"] == 1)
+
+
+def test_a_pattern_or_a_table_gives_what_the_data_sets_layout_gives(cohort):
+    expected = studies.arithmetic(cohort, **SMALL).tables["tests"]
+    columns = ["n_a", "mean_a", "mean_b", "q"]
+    options = {"groups": "subject-info.csv", "group_column": "Count quality"}
+    result = studies.arithmetic(cohort, pattern="{subject}_{condition}", **options, **SMALL)
+    found = result.tables["tests"].sort_values(["group", "region"], ascending=[False, True])
+    np.testing.assert_allclose(found[columns], expected[columns])
+
+    (cohort / "subject-info.csv").unlink()
+    rows = [
+        (x.name, x.stem[:-2], "task" if x.stem[-1] == "2" else "quiet") for x in cohort.iterdir()
+    ]
+    table = pd.DataFrame(sorted(rows)[1:], columns=["recording", "subject", "condition"])
+    table.to_csv(cohort / "groups.csv", index=False)
+    result, text = warned(studies.arithmetic, cohort, conditions=["task", "quiet"], **SMALL)
+    assert "Subject00 (it has 0 recordings of the condition quiet)" in text
+    assert result.summary[0].startswith("All subjects (n = 9), all channels, task to quiet")
+    assert (result.tables["tests"]["difference"] < 0).all()

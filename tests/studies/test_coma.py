@@ -8,7 +8,7 @@ from scipy.io import loadmat
 from scipy.stats import chi2_contingency, ks_2samp
 
 from support.studies import all_marked, plain_pc_entropy, replace_text, warned
-from synchra import studies
+from synchra import io, studies
 from synchra.studies._coma.cohort import write_icare
 from synchra.studies._coma.layout import find_stays
 
@@ -148,7 +148,7 @@ def test_each_faulty_patient_and_record_is_named_and_the_rest_are_kept(cohort):
     }
     assert result.left_out.keys() == reasons.keys() | {"0480", "0481", "0482"}
     assert all(reason in result.left_out[name] for name, reason in reasons.items())
-    assert all(named in text for named in ("left out 9: ", *reasons))
+    assert all(named in text for named in ("left out 8: ", "left out 1: ", *reasons))
     assert f"3 windows overlap an earlier record and are left out, in {g}_004_018_EEG" in text
     assert result.tables["patients"].query("group == 'poor'")["n_windows"].tolist() == [3, 6, 6]
 
@@ -188,3 +188,25 @@ def test_the_command_needs_only_the_signals_of_the_hour(cli, cohort, tmp_path):
 def test_bad_arguments_are_refused(pristine, options, message):
     with pytest.raises(ValueError, match=message):
         studies.coma(pristine, **options)
+
+
+def test_any_recordings_with_a_table_give_what_the_databases_layout_gives(cohort, tmp_path):
+    keep_only(cohort, [*members(cohort, 1), *members(cohort, 5)[:2]])
+    options = {"example": "0470", "last_until": 18.9}
+    expected, rows, folder = warned(studies.coma, cohort, **options)[0].tables, [], tmp_path / "own"
+    folder.mkdir()
+    for name, stay in find_stays(cohort)[0].items():
+        for i, span in enumerate(stay.records):
+            recording = io.read(span.header)
+            file = f"{name}_part{i}.edf"
+            io.write_edf(folder / file, recording.get_data(), recording.sfreq, recording.ch_names)
+            rows.append((file, name, span.start / HOUR, "Good" if stay.cpc == 1 else "poor"))
+    table = pd.DataFrame(rows, columns=["file", "patient", "hour", "outcome"])
+    table.drop(columns="hour").to_csv(folder / "groups.csv", index=False)
+    with pytest.raises(ValueError, match="needs the columns hour"):
+        studies.coma(folder)
+    table.to_csv(folder / "groups.csv", index=False)
+    found = warned(studies.coma, folder, **options)[0].tables["windows"]
+    assert found["group"].tolist() == expected["windows"]["group"].tolist()
+    for column in ("start", "value"):
+        np.testing.assert_allclose(found[column], expected["windows"][column], atol=1e-3)

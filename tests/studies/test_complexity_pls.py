@@ -5,13 +5,18 @@ import pandas as pd
 import pytest
 
 from support.studies import all_marked, drop_channel, flatten, warned
+from synchra import SynchraWarning
 from synchra.io._formats.edf.write import write_edf
 from synchra.studies import complexity_pls
 from synchra.studies._complexity_pls.cohort import FRONTAL, POSTERIOR, write_cohort
 from synchra.studies._complexity_pls.layout import find_patients, longest_segment
-from synchra.studies._complexity_pls.tables import clinical_variables, sample_tables
+from synchra.studies._complexity_pls.tables import (
+    clinical_variables,
+    sample_tables,
+    warn_of_selection,
+)
 from synchra.studies._shared.channels import TEN_TWENTY
-from synchra.studies._shared.measured import measure
+from synchra.studies._shared.run import Run
 
 
 @pytest.fixture(scope="module")
@@ -93,7 +98,7 @@ def test_each_bad_subject_is_named_and_the_rest_are_cleaned_by_ica(tmp_path):
     assert result.left_out.keys() == reasons.keys()
     for name, reason in reasons.items():
         assert reason in result.left_out[name]
-    for named in (*reasons, "left out 4: ", "site", "report", "figure 1 is not drawn"):
+    for named in (*reasons, "left out 3: ", "left out 1: ", "site", "report"):
         assert named in text
     removed = result.tables["subjects"].set_index("subject")["ica_removed"]
     assert removed["aaaasiaa"] == "2 4"
@@ -161,12 +166,35 @@ def test_the_older_layout_and_a_chosen_session(tmp_path):
 
 
 def test_each_real_list_of_tuh_channels_gives_the_electrodes_that_it_has(data_dir, tmp_path):
+    meter = Run().meter(TEN_TWENTY, measures=["lempel_ziv"], window=1)
     for line in (data_dir / "tuh_labels" / "channel_labels.txt").read_text().splitlines():
         labels, path = line.split(","), tmp_path / "x.edf"
         write_edf(path, np.random.default_rng(0).normal(0, 1e-5, (len(labels), 250)), 250, labels)
         if "EEG FZ-" in line:
-            table = measure(path, TEN_TWENTY, measures=["lempel_ziv"], window=1).table
+            table = meter.measure(path).table
             assert tuple(table["channel"]) == TEN_TWENTY
         else:
-            with pytest.raises(ValueError, match="no channel Fz, Pz"):
-                measure(path, TEN_TWENTY)
+            with pytest.raises(ValueError, match="no channel Fz, Pz.*set channels"):
+                meter.check(path)
+
+
+def test_a_table_of_groups_will_do_and_losses_and_upsampling_name_their_option(data_dir, tmp_path):
+    groups = pd.read_csv(data_dir / "adhd" / "groups.csv")[["subject", "group"]].iloc[::11]
+    groups.to_csv(tmp_path / "groups.csv", index=False)
+    for name in groups["subject"]:
+        (tmp_path / f"{name}.edf").symlink_to(data_dir / "adhd" / f"{name}.edf")
+    result, text = warned(complexity_pls, tmp_path, quick=True, scales=2)
+    assert "11 of 11 recordings are upsampled to 250 Hz from 128 Hz" in text
+    assert "group is coded 0 for adhd and 1 for control" in text
+    assert result.left_out
+    assert all("raise preprocess.gfp_sd" in why for why in result.left_out.values())
+    options = {"resample": 128, "preprocess": {"reject_gfp": False}}
+    result, text = warned(complexity_pls, tmp_path, quick=True, scales=2, **options)
+    assert (result.left_out, "upsampled" in text) == ({}, False)
+
+
+def test_a_loss_of_subjects_that_follows_a_variable_is_named():
+    behavior = pd.DataFrame({"ill": np.arange(40) < 20, "age": np.arange(40) % 5}, dtype=float)
+    with pytest.warns(SynchraWarning, match="differ from the rest in ill,"):
+        warn_of_selection(behavior, behavior.index[15:])
+    warn_of_selection(behavior, behavior.index[::2])

@@ -7,6 +7,7 @@ from scipy import signal, stats
 
 import synchra
 from support.studies import all_marked, drop_channel, flatten, replace_text, warned
+from synchra.io import write_edf
 from synchra.studies import hyperbolic
 from synchra.studies._hyperbolic.cohort import PLANTED, write_cohort
 
@@ -48,7 +49,9 @@ def test_a_folder_for_each_group_gives_the_values_of_a_plain_script(small):
         (small / group).mkdir(exist_ok=True)
         (small / f"{subject}.edf").rename(small / group / f"{subject}.edf")
     levels = ["responder", "non-responder"]
-    result = hyperbolic(small, channels=FEW, duration=6, window=0.08, levels=levels)
+    result = hyperbolic(
+        small, channels=FEW, duration=6, window=0.08, levels=levels, preprocess={"notch": None}
+    )
     index = result.tables["index"]
 
     subject, group = groups.iloc[0]
@@ -91,7 +94,7 @@ def test_each_bad_subject_is_named_and_the_rest_are_kept(tmp_path):
     for name, reason in reasons.items():
         assert reason in result.left_out[name]
         assert name in text
-    assert "left out 6: " in text
+    assert "left out 5: " in text
     used = result.tables["subjects"].set_index("subject")["group"]
     assert len(used) == 8
     assert used.to_dict() == groups["group"][used.index].to_dict()
@@ -122,3 +125,26 @@ def test_a_subject_in_both_groups_and_a_group_of_one_are_refused(small):
     replace_text(table, "patient01,b\n", "")
     with pytest.raises(ValueError, match="two usable subjects; a has 1"):
         warned(hyperbolic, small, duration=6, channels=FEW)
+
+
+def test_hum_in_one_group_is_notched_out_or_named(tmp_path):
+    write_cohort(tmp_path, sizes=(3, 3), duration=40, effect=0)
+    options = {"channels": FEW, "duration": 40}
+    clean = hyperbolic(tmp_path, **options).tables
+    for subject in clean["subjects"].query("group == 'responder'")["subject"]:
+        data = synchra.read(path := tmp_path / f"{subject}.edf", channels=FEW).get_data()
+        hum = 1e-4 * np.sin(2 * np.pi * 50 * np.arange(data.shape[1]) / 125 + 1)
+        write_edf(path, data + hum * [[1], [2], [-1], [0.5]], 125, FEW)
+    notched = hyperbolic(tmp_path, **options)
+    assert notched.details["span"] == [3.3, 36.7]
+    np.testing.assert_allclose(notched.tables["index"]["value"], clean["index"]["value"], atol=0.02)
+    raw, text = warned(hyperbolic, tmp_path, preprocess={"notch": None}, **options)
+    assert "mains hum at 50 Hz sets the window of 3 of 6 subjects" in text
+    assert (raw.tables["index"]["value"] - clean["index"]["value"]).abs().max() > 0.1
+
+
+def test_a_rate_too_low_for_the_notch_goes_without_it(small):
+    for path in small.glob("*.edf"):
+        write_edf(path, synchra.read(path, channels=FEW).get_data(0, 700), 100, FEW)
+    result = hyperbolic(small, channels=FEW, duration=7, band=(20, 40), window=0.1)
+    assert (result.details["preprocessing"], result.details["span"]) == (None, [0, 7])

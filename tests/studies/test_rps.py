@@ -1,16 +1,19 @@
 import shutil
 
+import edfio
 import numpy as np
+import pandas as pd
 import pytest
 
 import synchra
-from support.studies import all_marked, drop_channel, flatten, replace_text, warned
+from support.studies import all_marked, drop_channel, edit_edf, flatten, replace_text, warned
 from synchra.io._formats.edf.write import write_edf
 from synchra.studies import rps
 from synchra.studies._rps.cohort import write_cohort
 from synchra.studies._rps.layout import Seizure, find_seizures
 from synchra.studies._rps.windows import DOMAINS, Design, draw_sample, measure_seizure
 from synchra.studies._shared import channels as _layout_channels
+from synchra.studies._shared.run import Run
 
 ACROSS, WITHIN = DOMAINS
 BANDS = {"delta": (0.5, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30)}
@@ -84,7 +87,7 @@ def test_each_bad_seizure_is_named_and_the_mlp_learns_from_the_rest(tmp_path):
     assert result.left_out.keys() == reasons.keys()
     for name, reason in reasons.items():
         assert reason in result.left_out[name]
-    for named in (*reasons, "left out 7: ", "2 at -500 to -470 s"):
+    for named in (*reasons, "left out 6: ", "left out 1: ", "2 at -500 to -470 s"):
         assert named in text
     assert result.tables["rps"].query("domain == @ACROSS")["rps"].item() > 0.8
 
@@ -92,7 +95,8 @@ def test_each_bad_seizure_is_named_and_the_mlp_learns_from_the_rest(tmp_path):
 def test_windows_lie_on_the_onset_and_avoid_the_target_and_other_seizures(tmp_path):
     data = np.random.default_rng(0).normal(0, 1e-5, (12, 64 * 300))
     write_edf(tmp_path / "x.edf", data, 64, DESIGN.channels)
-    course = measure_seizure(Seizure("a", tmp_path / "x.edf", 252, 20, ((99, 113),)), DESIGN, 1)
+    seizure = Seizure("a", tmp_path / "x.edf", 252, 20, ((99, 113),))
+    course = measure_seizure(seizure, DESIGN, Run().meter(DESIGN.channels, **DESIGN.options))
     # Windows -31 to -28 span 97 to 117 s.
     assert set(range(-50, 9)) - set(course.features.index) == {-31, -30, -29, -28}
 
@@ -160,9 +164,84 @@ def test_summaries_without_signals_give_one_clear_line(data_dir, tmp_path, cli):
         ({"bands": ["theta"]}, "bands must be at least two"),
         ({"interhemispheric": ["FP1-F7", "FP2-F8"]}, "interhemispheric must be at least two pairs"),
         ({"model": "forest"}, "model must be one of"),
-        ({}, "there is no summary"),
+        ({}, "there is no recording"),
     ],
 )
 def test_a_wrong_argument_is_named_before_any_work(tmp_path, options, message):
     with pytest.raises((ValueError, FileNotFoundError), match=message):
         rps(tmp_path, **options)
+
+
+SHORT = {"baseline": (-60, 0), "lengths": [30], "bands": ["theta", "beta"], "n_repeats": 1}
+SHORT |= {"model": "logistic", "offsets": [-30, -25, 0]}
+
+
+@pytest.fixture(scope="module")
+def pristine(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("chb")
+    write_cohort(folder, n_patients=3, n_seizures=1, onset=60)
+    return folder
+
+
+def test_a_target_that_holds_the_seizure_is_no_control_and_training_resumes(pristine, tmp_path):
+    first = rps(pristine, checkpoints=tmp_path, **SHORT)
+    curve = first.tables["rps"].query("domain == @ACROSS")
+    assert curve["control"].tolist() == [True, False, False]
+    assert first.details["peaks"][ACROSS] == 0
+    again = rps(pristine, checkpoints=tmp_path, **SHORT)
+    assert again.details["resumed"] - first.details["resumed"] == 4 + 2 * 3
+    for name, table in first.tables.items():
+        pd.testing.assert_frame_equal(again.tables[name], table)
+
+
+def test_per_bin_and_pairs_as_text_reach_the_measure(pristine):
+    pairs = ["F7-T7:F8-T8", "FP1-F3:FP2-F4"]
+    result = rps(pristine, per_bin=True, interhemispheric=pairs, example="chb01_01#1", **SHORT)
+    onset = round(result.tables["seizures"]["onset"][0] * 256)
+    recording = synchra.read(pristine / "chb01/chb01_01.edf", channels=["F7-T7", "F8-T8"])
+    options = {"bands": {"theta": (4, 8)}, "n_window": 1280, "per_bin": True}
+    expected = synchra.phase_lag(recording.get_data(onset, onset + 1280), 256, **options).imcoh
+    row = "start == 0 and measure == 'imcoh' and band == 'theta' and channel2 == 'F8-T8'"
+    assert result.tables["time_course"].query(row)["value"].item() == pytest.approx(expected.item())
+
+
+def test_a_table_annotations_and_sienas_lists_give_the_summaries_seizures(pristine, tmp_path):
+    expected = [x for name, x in find_seizures(pristine).seizures.items() if name[:5] != "chb21"]
+    rows = ["Patient;File;Start;End", "chb09;absent.edf;1;2"]
+    for x in expected:
+        (tmp_path / x.patient).mkdir()
+        path = shutil.copy(x.path, tmp_path / x.patient / "night.edf")
+        rows.append(f"{x.patient};{x.patient}/night;{x.onset};{x.onset + x.duration}")
+        marks = [(x.onset, x.duration, "Seizure"), (1, 5, "seizure free"), (9, 0, "eyes")]
+        marks = [edfio.EdfAnnotation(*mark) for mark in marks]
+        if x is not expected[0]:
+            edit_edf(path, lambda edf, marks=marks: edf.set_annotations(marks))
+    start, end = (f"10.01.{t - 60:02.0f}" for t in np.cumsum(expected[0][2:4]))
+    (tmp_path / "chb01/Seizures-list-chb01.txt").write_text(
+        "File name: night.edf\nRegistration start time: 10.00.00\n"
+        f"Seizure start time: {start}\nSeizure end time: {end}\n"
+    )
+    annotated = find_seizures(tmp_path)
+    (tmp_path / "seizures.csv").write_text("\n".join(rows))
+    listed = find_seizures(tmp_path)
+    for layout in (annotated, listed):
+        assert list(layout.seizures) == ["night#1", "chb02/night#1", "chb24/night#1"]
+        assert [(x[0], *x[2:]) for x in layout.seizures.values()] == [
+            (x[0], *x[2:]) for x in expected
+        ]
+    assert listed.left_out == {"absent.edf": "there is no recording absent.edf"}
+    for row, message in [
+        ("a;chb01/night;9;2", "seizure 5 in"),
+        ("a;chb01/night;1;2", "patients a"),
+    ]:
+        (tmp_path / "seizures.csv").write_text("\n".join([*rows, row]))
+        with pytest.raises(ValueError, match=message):
+            find_seizures(tmp_path)
+
+
+def test_siena_names_the_options_that_it_needs(data_dir):
+    with pytest.raises(ValueError, match="none of the 37.*O1.*set interhemispheric and intra"):
+        rps(data_dir / "siena")
+    pairs = {x: [pair for pair in own if "O" not in pair[0] + pair[1]] for x, own in PAIRS.items()}
+    with pytest.raises(ValueError, match="none of the 37.*set a later baseline"):
+        rps(data_dir / "siena", **pairs)

@@ -1,5 +1,6 @@
 import shutil
 
+import edfio
 import mne
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from support.studies import (
     replace_text,
     warned,
 )
-from synchra import studies
+from synchra import io, studies
 from synchra.studies._sleep.cohort import write_cap
 
 CODES = {"W": 1, "REM": 0.5, "N1": -1, "N2": -2, "N3": -3, "N4": -4}
@@ -140,7 +141,7 @@ def test_each_faulty_subject_is_named_and_the_rest_are_kept(cohort):
     }
     assert result.left_out.keys() == reasons.keys()
     assert all(reason in result.left_out[name] for name, reason in reasons.items())
-    assert all(named in text for named in ("left out 5: ", *reasons))
+    assert all(named in text for named in ("left out 4: ", "left out 1: ", *reasons))
     assert "n5.txt: 2 of 15 epochs lie outside the recording" in text
     assert result.details["subjects"] == {"control": 2, "patient": 2}
     assert "n3" in result.figures["figure3_night"].axes[0].get_title("left")
@@ -171,11 +172,43 @@ def test_controls_alone_still_give_their_nights(cli, pristine, tmp_path):
         ({"controls": ["n3", "N3"]}, "controls must hold one name or more, all different"),
         ({"patients": ["n3"]}, "controls and patients together must"),
         ({"stages": ["S2"]}, "stages must be one of 'W', 'REM', 'N1'"),
-        ({"example": "n4"}, "example must be one of 'n3'"),
+        ({"hypnogram": "stages.csv"}, "hypnogram must hold"),
+        ({"levels": ["a", "b"]}, "levels needs a table"),
         ({"surrogates": 1}, "surrogates must be 0, or at least 2"),
-        ({}, "nothing to analyse; left out 14: n3 .there is no file n3.edf"),
+        ({}, "no recording of the subjects named, such as n3.edf"),
     ],
 )
 def test_bad_arguments_and_an_empty_folder_are_refused(tmp_path, options, message):
     with pytest.raises(ValueError, match=message):
         studies.sleep(tmp_path, **options)
+
+
+def test_any_scored_nights_with_a_table_give_what_the_caps_layout_gives(pristine, tmp_path):
+    names = {"controls": ["n3", "n11"], "patients": ["nfle1", "nfle2"]}
+    expected = studies.sleep(pristine, **names, **FEW).tables
+    for old, new in zip([*names["controls"], *names["patients"]], "abcd", strict=True):
+        signal = shutil.copy(pristine / f"{old}.edf", tmp_path / f"{new}.edf")
+        scoring = io.read_hypnogram(pristine / f"{old}.txt", start_time=io.read(signal).start_time)
+        table = pd.DataFrame({"onset": scoring.onsets, "duration": 30, "stage": scoring.stages})
+        if new == "c":
+            marks = [edfio.EdfAnnotation(t, 30, f"Sleep stage {x}") for t, _, x in table.to_numpy()]
+            edit_edf(signal, lambda edf, marks=marks: edf.set_annotations(marks))
+        else:
+            table.to_csv(tmp_path / ("scored.csv" if new == "d" else f"{new}.csv"), index=False)
+    rows = "Subject,Group,hypnogram\na,well,\nb,well,\nc,ill,\nd,ill,scored.csv\n"
+    (tmp_path / "groups.csv").write_text(rows)
+    with pytest.raises(ValueError, match="Set levels, with the controls first"):
+        studies.sleep(tmp_path, **FEW)
+    with pytest.raises(ValueError, match="example must be one of 'a', 'b'"):
+        studies.sleep(tmp_path, levels=["well", "ill"], example="c", **FEW)
+    found = studies.sleep(tmp_path, levels=["well", "ill"], **FEW).tables
+    pd.testing.assert_frame_equal(found["tests_pooled"], expected["tests_pooled"])
+
+
+def test_a_table_beside_the_papers_subjects_is_used_only_on_request(cohort):
+    (cohort / "groups.csv").write_text("subject,group\nn3,case\nn5,case\nn11,control\n")
+    result, text = warned(studies.sleep, cohort, **NAMES, **FEW)
+    assert "set groups=groups.csv to use it" in text
+    assert result.details["subjects"] == {"control": 3, "patient": 6}
+    result = warned(studies.sleep, cohort, groups="groups.csv", **FEW)[0]
+    assert result.details["subjects"] == {"control": 1, "patient": 2}

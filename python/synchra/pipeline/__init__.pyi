@@ -11,4 +11,5 @@ from ._stream import Stream as Stream
 # Internal: for Synchra's other packages.
 from ._cohort.publish import SummaryRow as SummaryRow
 from ._cohort.run import run_cohort as run_cohort
+from ._engine.settings import Settings as Settings
 from ._signal_quality import quality_columns as quality_columns

@@ -7,3 +7,7 @@ from ._kuramoto.pce import kuramoto_pce as kuramoto_pce
 from ._result import StudyResult as StudyResult
 from ._rps.study import rps as rps
 from ._sleep.study import sleep as sleep
+
+# isort: split
+# Internal: for Synchra's other packages.
+from ._shared.checkpoints import remove_checkpoints as remove_checkpoints

@@ -105,6 +105,13 @@ _GROUPS = {
 }
 
 
+def with_preprocessing(function: Callable[..., None]) -> Callable[..., None]:
+    """Give another command the options of preprocessing."""
+    for option in reversed(_GROUPS["Preprocessing (off by default)"]):
+        function = option(function)
+    return function
+
+
 def with_options(function: Callable[..., Any]) -> Callable[..., Any]:
     """Add every option to the command's function."""
     for option in reversed([option for group in _GROUPS.values() for option in group]):

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ... import _checks, analyze, plot, stats
+from ... import _checks, plot, stats
 from ..._errors import warn
 from ..._types import Progress, Seed, StrPath
 from .._result import StudyResult
@@ -16,12 +16,12 @@ from .._shared.arguments import name_list
 from .._shared.channels import TEN_TWENTY
 from .._shared.declare import study
 from .._shared.ledger import Ledger, group_sizes
+from .._shared.meter import Measured, Meter
 from .._shared.panels import leave_empty
-from .._shared.run import Run
+from .._shared.run import Preprocess, Run
 from .cohort import write_eegmat
-from .layout import CONDITIONS, Counter, find_counters
+from .layout import Counter, find_subjects
 
-_GROUPS = ("good", "poor")
 _FIGURES = {"all": "figure6_all", "frontal": "figure7_frontal"}
 _ALPHA = 0.05
 _QUICK_SUBJECTS, _QUICK_SECONDS = 8, 20
@@ -31,12 +31,18 @@ _QUICK_SUBJECTS, _QUICK_SECONDS = 8, 20
 def arithmetic(
     data: StrPath | None = None,
     *,
+    groups: StrPath | None = None,
+    group_column: str = "group",
+    pattern: str | None = None,
+    conditions: Sequence[Any] | None = None,
     bands: Sequence[str] = ("delta", "theta", "alpha", "beta", "gamma"),
     channels: Sequence[str] = TEN_TWENTY,
     duration: float = 60.0,
     window: float = 10.0,
     step: float | None = None,
     n_smooth: int = 1,
+    preprocess: Preprocess = None,
+    checkpoints: StrPath | None = None,
     simulated: bool = False,
     planted: bool = True,
     quick: bool = False,
@@ -53,7 +59,15 @@ def arithmetic(
     Parameters
     ----------
     data : path
-        PhysioNet's eegmat: SubjectNN_1.edf, SubjectNN_2.edf and subject-info.csv.
+        PhysioNet's eegmat: SubjectNN_1.edf, SubjectNN_2.edf and subject-info.csv. Or any
+        folder with two recordings a subject, which groups.csv or ``pattern`` describes.
+    groups, group_column
+        Another table, and its column of groups, which are tested apart. Without ``pattern`` it
+        needs the columns recording, subject and condition.
+    pattern : str, optional
+        What the recordings' names look like, such as ``"{subject}_{condition}"``.
+    conditions : pair, optional
+        The two conditions. Differences are the second minus the first. By default in sorted order.
     bands : sequence of str
         As in `synchra.analyze`, such as ``alpha`` or ``mu=8-12``. The edges are our choice.
     channels : sequence of str
@@ -83,58 +97,68 @@ def arithmetic(
     if run.quick:
         duration = min(duration, _QUICK_SECONDS)
         cohort |= {"n_good": _QUICK_SUBJECTS, "n_poor": 6, "duration": _QUICK_SECONDS, "sfreq": 125}
-    options: dict[str, Any] = {"bands": bands, "channels": name_list("channels", channels)}
-    options |= {"tmax": duration, "window": window, "step": step, "n_jobs": n_jobs}
+    options: dict[str, Any] = {"measures": ["pc_entropy"], "regions": list(_FIGURES)}
+    options |= {"bands": bands, "tmax": duration, "window": window, "step": step}
+    meter = run.meter(name_list("channels", channels), **options)
     with run.folder(partial(write_eegmat, **cohort)) as folder:
-        subjects, left_out, table = find_counters(folder)
-        subjects, ledger = _first_of_each(subjects) if quick else subjects, Ledger(left_out)
-        parts = ledger.measure(partial(_measure, n_smooth=n_smooth, **options), subjects, progress)
+        layout = find_subjects(folder, groups, str(group_column), pattern, conditions)
+        subjects = _first_of_each(layout.subjects, layout.groups) if quick else layout.subjects
+        ledger = Ledger(layout.left_out)
+        subjects = ledger.check(
+            lambda x: [meter.check(path, window, "window") for path in x.files.values()], subjects
+        )
+        group_sizes((x.group for x in subjects.values()), layout.groups)
+        meter.warn_of_rates()
+        measure = partial(_measure, meter=meter, duration=duration, n_smooth=n_smooth)
+        parts = ledger.measure(measure, subjects, progress)
     ledger.report()
-    sizes = group_sizes((subjects[name].group for name in parts), _GROUPS)
-    means = pd.concat(parts, names=["subject"]).reset_index(level=0).reset_index(drop=True)
+    sizes = group_sizes((subjects[name].group for name in parts), layout.groups)
+    means = pd.concat({name: x.table for name, x in parts.items()}, names=["subject"])
+    means = means.reset_index(level=0).reset_index(drop=True)
+    levels, regions = list(next(iter(subjects.values())).files), next(iter(parts.values())).facts
     tests = stats.compare(
-        means, "condition", split="group", paired=True, family=["group", "region"]
+        means, "condition", levels=levels, split="group", paired=True, family=["group", "region"]
     )
     tests = tests.sort_values(["group", "region"], kind="stable", ignore_index=True)
-    regions = next(iter(parts.values())).attrs["regions"]
+    titles = {x: f"{x[:1].upper()}{x[1:]} {layout.noun} (n = {n})" for x, n in sizes.items()}
     return StudyResult(
         tables={"subjects": means, "tests": tests},
-        figures={_FIGURES[x]: _boxes(means, tests, x, len(regions[x]), sizes) for x in regions},
-        summary=list(_summary(tests, sizes)),
+        figures={_FIGURES[x]: _boxes(means, tests, x, len(regions[x]), titles) for x in regions},
+        summary=list(_summary(tests, titles)),
         left_out=ledger.left_out,
-        inputs=[table, *(path for name in parts for path in subjects[name].files.values())],
-        details={"subjects": sizes, "regions": regions, "warnings": ledger.notes},
+        inputs=[*layout.files, *(file for x in parts.values() for file in x.files)],
+        details={"subjects": sizes, "regions": regions} | run.details(meter, ledger.notes),
     )
 
 
-def _first_of_each(subjects: Mapping[str, Counter]) -> dict[str, Counter]:
-    members = [[name for name, x in subjects.items() if x.group == group] for group in _GROUPS]
+def _first_of_each(subjects: Mapping[str, Counter], groups: list[str]) -> dict[str, Counter]:
+    members = [[name for name, x in subjects.items() if x.group == group] for group in groups]
     return {name: subjects[name] for names in members for name in names[:_QUICK_SUBJECTS]}
 
 
-def _measure(subject: Counter, n_smooth: int, **options: Any) -> pd.DataFrame:
-    """Return the mean of each condition, band and region, and the number of windows in it."""
-    parts = {x: _windows(path, n_smooth, **options) for x, path in subject.files.items()}
-    regions = parts["rest"].attrs["synchra"]["regions"]
-    windows = pd.concat(parts, names=["condition"]).reset_index(level=0)
+def _measure(subject: Counter, meter: Meter, duration: float, n_smooth: int) -> Measured:
+    """Return the mean of each condition, band and region, with the regions' channels as facts."""
+    parts = {x: _windows(path, meter, duration, n_smooth) for x, path in subject.files.items()}
+    regions = next(iter(parts.values())).facts["regions"]
+    windows = pd.concat({name: x.table for name, x in parts.items()}, names=["condition"])
     keys = ["condition", "measure", "band", "region"]
-    values = windows.groupby(keys, observed=True, sort=False)["value"]
+    values = windows.reset_index(level=0).groupby(keys, observed=True, sort=False)["value"]
     means = values.agg(value="mean", n_windows="count").reset_index()
     means.insert(0, "group", subject.group)
-    means.attrs = {"regions": {x: regions[x] for x in means["region"].unique()}}
-    return means
+    files = tuple(file for x in parts.values() for file in x.files)
+    return Measured(means, {x: regions[x] for x in means["region"].unique()}, files)
 
 
-def _windows(path: Path, n_smooth: int, **options: Any) -> pd.DataFrame:
-    table = analyze(path, measures=["pc_entropy"], regions=list(_FIGURES), **options)
+def _windows(path: Path, meter: Meter, duration: float, n_smooth: int) -> Measured:
+    table, facts, files = meter.measure(path)
     if table["value"].isna().all():
         raise ValueError(f"{path.name} has no window with a signal")
-    if (held := table.attrs["synchra"]["duration"]) < options["tmax"]:
-        warn(f"{path.name} holds only {held:g} of the {options['tmax']:g} s asked for")
-    return stats.moving_average(table, n_smooth) if n_smooth > 1 else table
+    if (held := facts["duration"]) < duration:
+        warn(f"{path.name} holds only {held:g} of the {duration:g} s asked for")
+    return Measured(stats.moving_average(table, n_smooth) if n_smooth > 1 else table, facts, files)
 
 
-def _summary(tests: pd.DataFrame, sizes: Mapping[str, int]) -> Iterator[str]:
+def _summary(tests: pd.DataFrame, titles: Mapping[str, str]) -> Iterator[str]:
     for (group, region), part in tests.groupby(["group", "region"], observed=True):
         hits = part[part["q"] < _ALPHA]
         changes = [
@@ -142,28 +166,26 @@ def _summary(tests: pd.DataFrame, sizes: Mapping[str, int]) -> Iterator[str]:
             for _, x in hits.iterrows()
         ]
         nothing = f"no band has q < {_ALPHA}" if part["q"].notna().any() else "not tested"
-        who = f"{str(group).capitalize()} counters (n = {sizes[str(group)]}), {region} channels"
-        yield f"{who}, rest to task: {', '.join(changes) or nothing}"
+        what = f"{region} channels, {part['a'].iloc[0]} to {part['b'].iloc[0]}"
+        yield f"{titles[str(group)]}, {what}: {', '.join(changes) or nothing}"
 
 
 def _boxes(
-    means: pd.DataFrame, tests: pd.DataFrame, region: str, n_channels: int, sizes: Mapping[str, int]
+    means: pd.DataFrame, tests: pd.DataFrame, region: str, size: int, titles: Mapping[str, str]
 ) -> Figure:
-    figure = Figure((10, 3.8), layout="constrained")
-    for letter, group, ax in zip("AB", _GROUPS, figure.subplots(1, 2, sharey=True), strict=True):
+    figure = Figure((max(5 * len(titles), 6), 3.8), layout="constrained")
+    panels = figure.subplots(1, len(titles), sharey=True, squeeze=False)[0]
+    channels = f"all {size} channels" if region == "all" else f"{size} frontal channels"
+    levels = means["condition"].unique().tolist()
+    for i, (ax, (group, title)) in enumerate(zip(panels, titles.items(), strict=True)):
         rows = means[(means["group"] == group) & (means["region"] == region)].dropna()
         if rows.empty:
             leave_empty(ax, "No subjects")
         else:
-            plot.box_plot(rows, "condition", x="band", levels=list(CONDITIONS), tests=tests, ax=ax)
-        channels = (
-            f"{'all ' * (region == 'all')}{n_channels}{' frontal' * (region != 'all')} channels"
-        )
-        ax.set_title(
-            f"{letter}  {group.capitalize()} counters (n = {sizes[group]}), {channels}", loc="left"
-        )
-        if letter == "A" and sizes["poor"] and (legend := ax.get_legend()):
-            legend.remove()
+            plot.box_plot(rows, "condition", x="band", levels=levels, tests=tests, ax=ax)
+        ax.set_title(plot.plain(f"{chr(ord('A') + i)}  {title}, {channels}"), loc="left")
+    for legend in [x for ax in panels if (x := ax.get_legend())][:-1]:
+        legend.remove()
     note = "* q < 0.05    ** q < 0.01    *** q < 0.001    (Wilcoxon, corrected over the bands)"
     figure.supxlabel(note, fontsize="small")
     return figure

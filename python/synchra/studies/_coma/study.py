@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ... import _checks, analyze, io, stats
+from ... import _checks, stats
 from ..._errors import warn
 from ..._types import Progress, Seed, StrPath
 from .._result import StudyResult
@@ -16,13 +16,13 @@ from .._shared.arguments import edges, name_list
 from .._shared.channels import TEN_TWENTY
 from .._shared.declare import study
 from .._shared.ledger import Ledger, group_sizes
-from .._shared.run import Run
+from .._shared.meter import Meter
+from .._shared.run import Preprocess, Run
 from .cohort import write_icare
 from .figures import coma_figures
-from .layout import Span, Stay, find_stays
+from .layout import HOUR, Span, Stay, find_stays
 from .tests import GROUPS, histogram_counts, outcome_tests
 
-_HOUR = 3600
 #: Headers give the time in whole seconds.
 _SLACK = 1.0
 _QUICK_PATIENTS = 10
@@ -41,6 +41,7 @@ class _Part(NamedTuple):
 def coma(
     data: StrPath | None = None,
     *,
+    groups: StrPath | None = None,
     good: Sequence[int] = (1,),
     poor: Sequence[int] = (5,),
     start_by: float = 6.0,
@@ -53,6 +54,8 @@ def coma(
     bins: int = 50,
     low: Sequence[float] = (0.1, 0.3),
     high: Sequence[float] = (0.5, 0.6),
+    preprocess: Preprocess = None,
+    checkpoints: StrPath | None = None,
     simulated: bool = False,
     planted: bool = True,
     quick: bool = False,
@@ -65,13 +68,16 @@ def coma(
     Broadband PC-entropy of one hour is tested with chi-square and Kolmogorov-Smirnov: on pooled
     windows, as in the paper, which overstates significance, and on one mean a patient. The
     tables are ``patients``, ``windows``, ``time_course``, ``histograms`` and ``tests``.
-    This has run on simulated signals only.
 
     Parameters
     ----------
     data : path
         PhysioNet's I-CARE, version 2: a folder for each patient, with NNNN.txt and EEG records.
-        Signals (.mat) are needed only for ``hour`` and for the ``example``.
+        Signals (.mat) are needed only for ``hour`` and for the ``example``. Or any folder of
+        recordings with groups.csv.
+    groups : path, optional
+        Another table, with the columns recording, subject, hour (when the recording starts, after
+        the return of circulation), and cpc or else outcome (good or poor).
     good, poor : sequence of int
         The Cerebral Performance Categories of each group. The files' "Outcome" is 1-2 and 3-5.
     start_by, last_until : float
@@ -105,20 +111,26 @@ def coma(
     ranges = {"low": edges("low", low, (0, 1)), "high": edges("high", high, (0, 1))}
     window, n_smooth = _checks.positive("window", window), _checks.integer("n_smooth", n_smooth)
     grid = np.linspace(0, 1, _checks.integer("bins", bins, 2, 10_000) + 1)
-    measure = partial(_measure, name_list("channels", channels), window, n_jobs)
+    meter = run.meter(name_list("channels", channels), measures=["pc_entropy"], window=window)
     cohort: dict[str, Any] = {"planted": run.planted}
     if run.quick:
         cohort |= {"n_good": 10, "n_poor": 10, "minutes": 2, "example_minutes": 2}
     with run.folder(partial(write_icare, **cohort)) as folder:
-        stays, left_out = find_stays(folder)
-        groups, excluded = _select(stays, categories, *criteria, quick)
-        example, ledger = _choose_example(example, stays, groups), Ledger(left_out)
-        parts = dict(_parts(stays, groups, example, hour, window))
-        records = ledger.measure(measure, parts, progress)
+        stays, left_out = find_stays(folder, groups)
+        members, excluded = _select(stays, categories, *criteria, quick)
+        example, ledger = _choose_example(example, stays, members), Ledger(left_out)
+        parts = dict(_parts(stays, members, example, hour, window))
+        parts = ledger.check(lambda part: meter.check(part.record.header), parts)
+        present = {x.patient for x in parts.values() if x.stop > hour * HOUR} & members.keys()
+        if not present:
+            raise ValueError(f"none of the {len(members)} patients has a signal in hour {hour}")
+        group_sizes((members[name] for name in present), GROUPS)
+        meter.warn_of_rates("broadband PC-entropy")
+        records = ledger.measure(partial(_measure, meter), parts, progress)
     measured = _joined([table for table, _ in records.values()])
-    windows = _hour_windows(measured, groups, hour, n_smooth)
+    windows = _hour_windows(measured, members, hour, n_smooth)
     patients = _patient_means(windows, stays)
-    for name in sorted(groups.keys() - set(patients["subject"])):
+    for name in sorted(members.keys() - set(patients["subject"])):
         ledger.left_out[name] = f"it has no window with a signal in hour {hour}"
     ledger.report()
     sizes = group_sizes(patients["group"], GROUPS)
@@ -131,32 +143,37 @@ def coma(
     return StudyResult(
         tables=tables,
         figures=coma_figures(
-            tables, f"Patient {example}, CPC {stays[example].cpc}", hour, grid, ranges
+            tables, f"Patient {example}, {_outcome(stays[example].cpc)}", hour, grid, ranges
         ),
         summary=list(_summary(tables["tests"], sizes, hour, len(excluded))),
         left_out=ledger.left_out | excluded,
-        inputs=[*(stays[name].file for name in measured["subject"].unique()), *files],
-        details={"subjects": sizes, "example": example, "warnings": ledger.notes},
+        inputs=[*dict.fromkeys(stays[name].file for name in measured["subject"].unique()), *files],
+        details={"subjects": sizes, "example": example} | run.details(meter, ledger.notes),
     )
 
 
-def _categories(good: Any, poor: Any) -> dict[int, str]:
-    """Return the group of each Cerebral Performance Category that has one."""
+def _categories(good: Any, poor: Any) -> dict[int | str, str]:
+    """Return the group of each Cerebral Performance Category that has one, and of its name."""
     listed = [np.ravel(np.array(x, dtype=object)).tolist() for x in (good, poor)]
     if not all(listed) or set(listed[0]) & set(listed[1]):
         raise ValueError(
             f"good and poor must each hold categories of their own, got {good} and {poor}"
         )
-    return {
+    categories: dict[int | str, str] = {
         _checks.integer(group, cpc, 1, 5): group
         for group, values in zip(GROUPS, listed, strict=True)
         for cpc in values
     }
+    return categories | {group: group for group in GROUPS}
+
+
+def _outcome(cpc: int | str) -> str:
+    return f"{cpc} outcome" if isinstance(cpc, str) else f"CPC {cpc}"
 
 
 def _select(
     stays: Mapping[str, Stay],
-    categories: Mapping[int, str],
+    categories: Mapping[int | str, str],
     start_by: float,
     last_until: float,
     quick: bool,
@@ -168,15 +185,18 @@ def _select(
         start, stop = records[0].start, max(record.stop for record in records)
         if cpc not in categories:
             excluded[name] = f"CPC {cpc} is in neither group"
-        elif start > start_by * _HOUR:
-            excluded[name] = f"its EEG starts at hour {start / _HOUR:.2f}, after {start_by:g}"
-        elif stop + _SLACK < last_until * _HOUR:
-            excluded[name] = f"its EEG ends at hour {stop / _HOUR:.2f}, before {last_until:g}"
+        elif start > start_by * HOUR:
+            excluded[name] = f"its EEG starts at hour {start / HOUR:.2f}, after {start_by:g}"
+        elif stop + _SLACK < last_until * HOUR:
+            excluded[name] = f"its EEG ends at hour {stop / HOUR:.2f}, before {last_until:g}"
         elif not quick or list(groups.values()).count(categories[cpc]) < _QUICK_PATIENTS:
             groups[name] = categories[cpc]
     if excluded and not groups:
         name, why = next(iter(excluded.items()))
-        raise ValueError(f"none of the {len(stays)} patients meets the criteria; {name}: {why}")
+        raise ValueError(
+            f"none of the {len(stays)} patients meets the criteria; {name}: {why}; "
+            "they are set by good, poor, start_by and last_until"
+        )
     return groups, excluded
 
 
@@ -197,22 +217,20 @@ def _parts(
     for name, stay in stays.items():
         if name != example and name not in groups:
             continue
-        first, last = 0 if name == example else hour * _HOUR, (hour + 1) * _HOUR
+        first, last = 0 if name == example else hour * HOUR, (hour + 1) * HOUR
         for record in stay.records:
             start, stop = max(first, record.start), min(last, record.stop)
             if stop - start >= window:
-                yield record.header.stem, _Part(name, record, start, stop)
+                yield record.name, _Part(name, record, start, stop)
 
 
-def _measure(
-    channels: list[str], window: float, n_jobs: int, part: _Part
-) -> tuple[pd.DataFrame, tuple[Path, ...]]:
-    recording, origin = io.read(part.record.header, channels=channels), part.record.start
-    limits: dict[str, Any] = {"tmin": part.start - origin, "tmax": part.stop - origin}
-    table = analyze(recording, measures=["pc_entropy"], window=window, n_jobs=n_jobs, **limits)
-    columns = {"subject": part.patient, "record": recording.name, "measure": "pc_entropy"}
+def _measure(meter: Meter, part: _Part) -> tuple[pd.DataFrame, tuple[Path, ...]]:
+    origin = part.record.start
+    limits = {"tmin": part.start - origin, "tmax": part.stop - origin}
+    table, _, files = meter.measure(part.record.header, **limits)
+    columns = {"subject": part.patient, "record": part.record.name, "measure": "pc_entropy"}
     times = {edge: table[edge] + origin for edge in ("start", "stop")}
-    return pd.DataFrame({**columns, **times, "value": table["value"]}), recording.files
+    return pd.DataFrame({**columns, **times, "value": table["value"]}), files
 
 
 def _joined(records: list[pd.DataFrame]) -> pd.DataFrame:
@@ -229,7 +247,7 @@ def _joined(records: list[pd.DataFrame]) -> pd.DataFrame:
 def _hour_windows(
     measured: pd.DataFrame, groups: Mapping[str, str], hour: int, n_smooth: int
 ) -> pd.DataFrame:
-    rows = measured[measured["subject"].isin(list(groups)) & (measured["start"] >= hour * _HOUR)]
+    rows = measured[measured["subject"].isin(list(groups)) & (measured["start"] >= hour * HOUR)]
     if rows["value"].isna().all():
         raise ValueError(f"none of the {len(groups)} patients has a signal in hour {hour}")
     rows = stats.moving_average(rows, n_smooth).reset_index(drop=True)
@@ -240,7 +258,8 @@ def _hour_windows(
 def _patient_means(windows: pd.DataFrame, stays: Mapping[str, Stay]) -> pd.DataFrame:
     values = windows.dropna().groupby(["subject", "group"])["value"]
     patients = values.agg(value="mean", n_windows="count").reset_index()
-    patients.insert(2, "cpc", [stays[name].cpc for name in patients["subject"]])
+    stated = (stays[name].cpc for name in patients["subject"])
+    patients.insert(2, "cpc", [x if isinstance(x, int) else np.nan for x in stated])
     return patients
 
 

@@ -28,7 +28,7 @@ class ClinicalLayout(NamedTuple):
 
 def find_patients(folder: Path, clinical: StrPath | None) -> ClinicalLayout:
     """Group the recordings by patient. A file not named as TUH's goes by its own name."""
-    path = find_table(folder, clinical, "clinical")
+    path = find_table(folder, clinical, "clinical") or find_table(folder, None, "groups")
     if path is None:
         raise FileNotFoundError(
             f"{folder} has no clinical.csv: a table with a row for each subject, and a column "
@@ -57,6 +57,8 @@ def longest_segment(files: Sequence[Path], session: object = None) -> Path:
         files = [x for x, name in named if name and number and int(name[2]) == int(number[1])]
         if not files:
             raise ValueError(f"there is no recording of session {session}")
+    if len(files) == 1:
+        return files[0]
     durations = {}
     with collect_warnings():  # The chosen file gives its own when it is measured.
         for file in files:
@@ -72,3 +74,12 @@ def coded(column: "pd.Series[Any]") -> "pd.Series[float]":
     words = column.astype(str).str.strip().str.lower()
     numbers = pd.to_numeric(words, errors="coerce").astype(float).fillna(words.map(_CODES))
     return numbers.where(numbers.abs() < float("inf")).astype(float)
+
+
+def two_valued(column: "pd.Series[Any]") -> "pd.Series[float] | None":
+    """Return a column of two words as 0 and 1, in sorted order, and say which is which."""
+    words = column.dropna().astype(str).str.strip()
+    if len(levels := sorted(set(words))) != 2:
+        return None
+    warn(f"the variable {column.name} is coded 0 for {levels[0]} and 1 for {levels[1]}")
+    return (words == levels[1]).astype(float).reindex(column.index)

@@ -1,7 +1,7 @@
 """The options of the study ``complexity-pls``, checked before any file is opened."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ... import _checks
@@ -24,7 +24,6 @@ class Options(Run):
     resample: float
     epoch: float
     ica: bool
-    preprocess: Mapping[str, Any] | None
     clean_epochs: Mapping[str, Sequence[int]] | None
     ica_exclude: Mapping[str, Sequence[int]] | None
     min_epochs: int
@@ -50,16 +49,12 @@ class Options(Run):
         _checks.flag("procrustes", self.procrustes)
 
     def _steps(self) -> Preprocessing:
-        (low, high), changes = edges("band", self.band), self.preprocess or {}
-        if not isinstance(changes, Mapping):
-            raise TypeError(f"preprocess must be a dict, such as {{notch = 60}}, got {changes!r}")
-        for key in changes:
-            _checks.choice("a key of preprocess", key, [x.name for x in fields(Preprocessing)])
+        low, high = edges("band", self.band)
         steps: dict[str, Any] = {"highpass": low, "lowpass": high, "epoch": self.epoch}
         steps |= {"resample": _checks.positive("resample", self.resample), "reference": "average"}
         steps |= {"drop_photic": True, "reject_gfp": True, "ica": self.ica}
         steps["seed"] = int(self.generator.integers(2**32))
-        return Preprocessing(**steps | dict(changes))
+        return self.preprocessing(**steps)
 
     @property
     def params(self) -> dict[str, dict[str, Any]]:

@@ -1,8 +1,8 @@
 """Multiscale entropy and spectral power against clinical variables (Shen et al. 2021)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,15 +14,17 @@ from .._result import StudyResult
 from .._shared.channels import TEN_TWENTY
 from .._shared.declare import study
 from .._shared.ledger import Ledger
+from .._shared.run import Preprocess
 from .._shared.subject_table import describe
 from .cohort import write_cohort
 from .features import AXES, Subject, measure_subject
 from .figures import draw
 from .layout import find_patients, longest_segment
 from .options import Options
-from .tables import clinical_variables, pls_tables, sample_tables
+from .tables import clinical_variables, pls_tables, sample_tables, warn_of_selection
 
 _ALPHA = 0.05
+_LEAST_SUBJECTS = 3
 
 
 @study
@@ -36,7 +38,6 @@ def complexity_pls(
     resample: float = 250.0,
     epoch: float = 4.0,
     ica: bool = True,
-    preprocess: Mapping[str, Any] | None = None,
     clean_epochs: Mapping[str, Sequence[int]] | None = None,
     ica_exclude: Mapping[str, Sequence[int]] | None = None,
     min_epochs: int = 5,
@@ -46,6 +47,8 @@ def complexity_pls(
     n_perm: int = 1000,
     n_boot: int = 500,
     procrustes: bool = False,
+    preprocess: Preprocess = None,
+    checkpoints: StrPath | None = None,
     simulated: bool = False,
     planted: bool = True,
     quick: bool = False,
@@ -55,24 +58,24 @@ def complexity_pls(
 ) -> StudyResult:
     """Relate multiscale entropy, and spectral power, to clinical variables (Shen et al. 2021).
 
-    Each measure goes into a behavioural PLS. This has not been run on the paper's data set.
+    Each measure goes into a behavioural PLS.
 
     Parameters
     ----------
     data : path
-        The TUH EEG Epilepsy Corpus, or any folder of recordings, with your clinical.csv.
+        The TUH EEG Epilepsy Corpus, or any folder of recordings, with your clinical.csv
+        or groups.csv.
     clinical : path, optional
         Another table: a row for each subject, and optionally the ``session`` to use.
     variables : list of str, optional
-        The columns that enter the PLS; by default all that hold numbers, M/F or yes/no.
+        The columns that enter the PLS; by default all that hold numbers, M/F or yes/no. A
+        column of two other words, if it is named, is coded 0 and 1 in sorted order.
     channels : list of str
         By default the 19 of the 10-20 system. A subject needs them all.
     band, resample, epoch
         The pass band and the common rate in hertz, and the epoch in seconds.
     ica : bool
         Remove eye and muscle components. Our choice: MNE's detectors pick them.
-    preprocess : dict, optional
-        Changes to the steps, as keywords of `synchra.pipeline.Preprocessing`.
     clean_epochs, ica_exclude : dict, optional
         Subject to your own clean epochs, or components to remove, numbered from 0. Our choice of
         clean epochs is the 30% with the lowest peak of global field power.
@@ -97,22 +100,37 @@ def complexity_pls(
 
 def _study(options: Options) -> StudyResult:
     size: dict[str, Any] = {"n_subjects": 20, "duration": 60} if options.quick else {}
+    meter = options.meter(
+        options.channels,
+        options.steps,
+        measures=list(AXES),
+        window=options.steps.epoch,
+        params=options.params,
+    )
     with options.folder(partial(write_cohort, effect=float(options.planted), **size)) as folder:
         layout = find_patients(folder, options.clinical)
         rows, unmatched = describe(layout.patients, layout.table)
         table, behavior, incomplete = clinical_variables(rows, options.variables)
         steps = options.steps_of(set(rows["subject"]))
 
-        def measure(subject: str) -> Subject:
-            listed = rows[rows["subject"] == subject]
-            files = [file for name in listed["recording"] for file in layout.patients[name]]
-            session = next(iter(listed["session"].dropna()), None) if "session" in rows else None
-            return measure_subject(longest_segment(files, session), steps[subject], options)
-
         ledger = Ledger(incomplete)
-        results = ledger.measure(measure, {x: x for x in behavior.index}, options.progress)
+
+        def check(subject: str) -> None:
+            path = _recording(rows[rows["subject"] == subject], layout.patients)
+            needed = options.min_epochs * options.steps.epoch
+            meter.check(path, needed, "min_epochs times epoch")
+
+        def measure(subject: str) -> Subject:
+            path = _recording(rows[rows["subject"] == subject], layout.patients)
+            return measure_subject(path, steps[subject], meter, options.min_epochs)
+
+        subjects = ledger.check(check, {x: x for x in behavior.index})
+        _check_size(len(subjects), ledger)
+        meter.warn_of_rates()
+        results = ledger.measure(measure, subjects, options.progress)
+    _check_size(len(results), ledger)
     ledger.report()
-    used = pd.Index(list(results), name="subject")
+    warn_of_selection(behavior, used := pd.Index(list(results), name="subject"))
     brains = {x: pd.DataFrame([y.features[x] for y in results.values()], used) for x in AXES}
     fits = {x: stats.behavioral_pls(brains[x], behavior.loc[used], **options.pls) for x in AXES}
     tables = {"subjects": pd.DataFrame([x.facts for x in results.values()], used).reset_index()}
@@ -123,11 +141,24 @@ def _study(options: Options) -> StudyResult:
         summary=[line for name, fit in fits.items() for line in _summary(name, fit)],
         left_out=unmatched | ledger.left_out,
         inputs=[layout.file, *(file for x in results.values() for file in x.files)],
-        details={"variables": list(behavior), "preprocessing": asdict(options.steps)}
+        details={"variables": list(behavior)}
         | {"n_perm": options.n_perm, "n_boot": options.n_boot}
         | {"bootstraps_redrawn": {name: fit.n_redrawn for name, fit in fits.items()}}
-        | {"warnings": ledger.notes},
+        | options.details(meter, ledger.notes),
     )
+
+
+def _recording(rows: pd.DataFrame, patients: Mapping[str, list[Path]]) -> Path:
+    """Return the file to use of the subject with these rows."""
+    files = [file for name in rows["recording"] for file in patients[name]]
+    session = next(iter(rows["session"].dropna()), None) if "session" in rows else None
+    return longest_segment(files, session)
+
+
+def _check_size(n_subjects: int, ledger: Ledger) -> None:
+    if n_subjects < _LEAST_SUBJECTS:
+        ledger.report()
+        raise ValueError(f"PLS needs {_LEAST_SUBJECTS} subjects, and {n_subjects} can be used")
 
 
 def _summary(name: str, fit: stats.PLSResult) -> list[str]:

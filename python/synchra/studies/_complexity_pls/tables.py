@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._errors import warn
-from ...stats import PLSResult
-from .layout import coded, heading
+from ..._errors import collect_warnings, warn
+from ...stats import PLSResult, benjamini_hochberg, compare_samples
+from .layout import coded, heading, two_valued
 
 _BRAIN_ACTING = (
     "antiepileptic",
@@ -36,15 +36,20 @@ def clinical_variables(
     table = pd.DataFrame({name: coded(cells[name]) for name in cells}, cells.index)
     table = table.loc[:, 2 * table.count() > cells.count()]
     if variables is None:
-        names = list(table)
-        if unread := [str(name) for name in cells if name not in table]:
-            warn(f"left out {len(unread)} clinical columns, empty or text: {', '.join(unread)}")
+        names = list(table if len(table.columns) else cells)
     else:
         listed = [variables] if isinstance(variables, str) else variables
         names = list(dict.fromkeys(heading(str(name)) for name in listed))
+    for name in (name for name in names if name in cells and name not in table):
+        if (codes := two_valued(cells[name])) is not None:
+            table = table.assign(**{name: codes})
+    if variables is None:
+        names = list(table)
+        if unread := [str(name) for name in cells if name not in table]:
+            warn(f"left out {len(unread)} clinical columns, empty or text: {', '.join(unread)}")
     if not names or any(name not in table for name in names):
         raise ValueError(
-            "variables must be columns of the clinical table that hold numbers "
+            "variables must be columns of the clinical table that hold numbers or two words "
             f"({', '.join(map(str, table)) or 'it has none'}), got {variables}"
         )
     missing = table[names].isna()
@@ -58,6 +63,17 @@ def clinical_variables(
     return table, table[names].dropna(), left_out
 
 
+def warn_of_selection(behavior: pd.DataFrame, used: "pd.Index[Any]") -> None:
+    """Warn if the subjects who could be measured are not like the others in a variable."""
+    kept = behavior.index.isin(used)
+    if min(kept.sum(), (~kept).sum()) < 2:
+        return
+    with collect_warnings():
+        p = [compare_samples(x[kept], x[~kept]).p for _, x in behavior.items()]
+    if len(unlike := behavior.columns[benjamini_hochberg(p) < 0.05]):
+        warn(f"those left out differ from the rest in {', '.join(unlike)}, which biases the PLS")
+
+
 def sample_tables(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Return the paper's table 1 and, if the columns allow, the counts behind its figure 1."""
     derived = _derived(table)
@@ -65,10 +81,11 @@ def sample_tables(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     rows = [{"variable": name, **_described(x.dropna(), table)} for name, x in columns.items()]
     tables = {"table1_sample": pd.DataFrame(rows)}
     if not {"any epilepsy", "any brain-acting medication", "any other medication"} <= set(derived):
-        warn(
-            f"figure 1 is not drawn: it needs the clinical column {_OTHER_DRUGS}, one of "
-            f"{', '.join(_SEIZURES)}, and one of {', '.join(_BRAIN_ACTING)}"
-        )
+        if {_OTHER_DRUGS, *_BRAIN_ACTING} & set(table):
+            warn(
+                f"figure 1 is not drawn: it needs the clinical column {_OTHER_DRUGS}, one of "
+                f"{', '.join(_SEIZURES)}, and one of {', '.join(_BRAIN_ACTING)}"
+            )
         return tables
     code = derived["any brain-acting medication"] + derived["several brain-acting medications"]
     code += 3 * derived["any other medication"]

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..._messages import listing
 from ..._types import StrPath
-from ...io import read_table
 from .._shared.subject_folders import find_table, named_recordings
+from .._shared.subject_table import group_labels, read_subjects
 
 
 class GroupLayout(NamedTuple):
@@ -20,17 +19,13 @@ class GroupLayout(NamedTuple):
 
 
 def find_groups(folder: Path, groups: StrPath | None, column: str) -> GroupLayout:
-    """Find the recordings and the table whose ``column`` gives their group."""
+    """Find the recordings and the table whose ``column``, as ``group``, tells them apart."""
     path = find_table(folder, groups, "groups")
     recordings = named_recordings(folder, path)
     if path is None:
         return GroupLayout(recordings, _from_folders(folder, list(recordings), column), [])
-    table = read_table(path)
-    table = table.rename(columns={x: column for x in table.columns if x.lower() == column.lower()})
-    if column not in table:
-        raise ValueError(
-            f"{path} has no column {column!r}; set group_column to one of {listing(table.columns)}"
-        )
+    table = read_subjects(path)
+    table = table.assign(group=group_labels(table, column, path))
     return GroupLayout(recordings, table, [path])
 
 
@@ -44,4 +39,4 @@ def _from_folders(folder: Path, names: list[str], column: str) -> pd.DataFrame:
         )
     # Within a group's folder, a subject is a file or a folder of files.
     subjects = [f"{path.parts[0]}/{PurePosixPath(path.parts[1]).stem}" for path in inside]
-    return pd.DataFrame({"recording": map(str, inside), "subject": subjects, column: groups})
+    return pd.DataFrame({"recording": map(str, inside), "subject": subjects, "group": groups})

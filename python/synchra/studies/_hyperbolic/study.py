@@ -1,30 +1,34 @@
 """The pseudo-hyperbolic index in two groups of patients (Demirer)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
 from ... import _checks, stats
 from ..._errors import collect_warnings, warn
+from ..._messages import listing
 from ..._types import Progress, Seed, StrPath
 from .._result import StudyResult
 from .._shared.arguments import edges, name_list
 from .._shared.channels import TEN_TWENTY
 from .._shared.declare import study
 from .._shared.ledger import Ledger
-from .._shared.measured import Measured, measure
-from .._shared.run import Run
-from .._shared.subject_table import describe
+from .._shared.meter import Measured, Meter
+from .._shared.run import Preprocess, Run
+from .._shared.subject_table import describe, two_levels
 from .cohort import write_cohort
 from .figures import draw
 from .layout import find_groups
 
 _QUICK_SECONDS = 20.0
 _ALPHA = 0.05
+_NOTCH, _MAINS = 50.0, (50.0, 60.0)
+#: Seconds from either end of a recording in which a notch leaves hum: half its kernel.
+_SETTLING = 3.3
 
 
 @study
@@ -42,6 +46,8 @@ def hyperbolic(
     step: float | None = None,
     distance: Literal["disc", "vector"] = "disc",
     n_select: int | None = 5,
+    preprocess: Preprocess = None,
+    checkpoints: StrPath | None = None,
     simulated: bool = False,
     planted: bool = True,
     quick: bool = False,
@@ -52,7 +58,9 @@ def hyperbolic(
     """Compare the pseudo-hyperbolic index of two groups at each electrode (Demirer).
 
     Gives t tests, and logistic regression and an SVM that are tested on one held-out subject at
-    a time. The paper's recordings are not published, so this has not been run on them.
+    a time. As in the paper, a notch removes 50 Hz; ``preprocess={"notch": 60}`` moves it, and
+    ``{"notch": None}`` turns it off. It leaves hum at the ends, so with a notch 3.3 s at each end
+    of ``duration`` (a tenth at most) are not used.
 
     Parameters
     ----------
@@ -93,42 +101,41 @@ def hyperbolic(
     n_select = None if n_select is None else _checks.integer("n_select", n_select)
     if len(channels := name_list("channels", channels)) < 3:
         raise ValueError(f"channels must hold at least three electrodes, got {channels}")
-    options = {"channels": channels, "bands": {"band": edges("band", band)}, "n_jobs": n_jobs}
-    options |= {"window": window, "step": step, "tmax": duration}
-    filtering = {"bandpass": {"method": "fir", "order": _checks.integer("order", order)}}
-
-    def measured(name: str, path: Path) -> Measured:
-        params = {name: {"distance": distance}, **filtering}
-        return measure(path, measures=[name], params=params, **options)  # type: ignore[arg-type]
-
-    generator = run.generator
+    band = edges("band", band)
+    options: dict[str, Any] = {"bands": {"band": band}, "tmax": duration}
+    options |= {"window": window, "step": step, "measures": ["hyperbolic_index"]}
+    params = {"bandpass": {"method": "fir", "order": _checks.integer("order", order)}}
+    own = {"distance": _checks.choice("distance", distance, ("disc", "vector"))}
+    steps = run.preprocessing(notch=_NOTCH)
+    meter = run.meter(channels, steps, params=params | {"hyperbolic_index": own}, **options)
     sizes, effect = (10, 8) if quick else (20, 14), float(run.planted)
-    cohort = partial(write_cohort, sizes=sizes, duration=duration, effect=effect)
-    with run.folder(cohort) as folder:
+    with run.folder(partial(write_cohort, sizes=sizes, duration=duration, effect=effect)) as folder:
         layout = find_groups(folder, groups, str(group_column))
         rows, unmatched = describe(layout.recordings, layout.table)
-        subjects, levels, ledger = _subjects(rows, str(group_column), levels)
+        subjects, levels, ledger = _subjects(rows, levels)
         paths = {str(name): layout.recordings[x] for name, x in subjects["recording"].items()}
-        results = ledger.measure(
-            lambda path: _complete(measured("hyperbolic_index", path), duration), paths, progress
-        )
+        paths = ledger.check(partial(meter.check, seconds=duration), paths)
+        _check_sizes(subjects["group"][list(paths)], levels, ledger)
+        meter.warn_of_rates("the index")
+        span = _settle(meter, duration, run.changes)
+        results = ledger.measure(lambda x: _complete(meter.measure(x, **span)), paths, progress)
+        _check_sizes(subjects["group"][list(results)], levels, ledger)
         ledger.report()
-        subjects = _with_facts(subjects, results, levels)
-        index = pd.DataFrame(
-            {name: x.table.set_index("channel")["value"] for name, x in results.items()}
-        ).T.rename_axis("subject")
-        tidy = index.melt(ignore_index=False).reset_index().join(subjects["group"], on="subject")
+        subjects = _with_facts(subjects, results)
+        if window is None:
+            _warn_of_windows(subjects, levels, band)
+        if subjects["n_rejected"].nunique() > 1:
+            warn("the index grows with the number of windows, which rejected epochs make unequal")
+        tidy, index = _index(results, subjects["group"])
         tests = stats.compare(tidy, "group", levels=levels, test="t", paired=False)
         best = tests.sort_values("p", kind="stable")["channel"].iloc[0]
-        typical = _typical(index[best], subjects["group"], levels)
-        with collect_warnings():  # The ledger has these recordings' warnings already.
-            courses = {name: measured("hyperbolic_entropy", paths[name]).table for name in typical}
-    entropy = pd.concat(
-        x.loc[x["channel"] == best, ["channel", "start", "stop", "value"]].assign(subject=name)
-        for name, x in courses.items()
-    ).join(subjects["group"], on="subject")
+        typical = {name: paths[name] for name in _typical(index[best], subjects["group"], levels)}
+        span |= {"measures": ["hyperbolic_entropy"], "params": params | {"hyperbolic_entropy": own}}
+        entropy = _entropy(meter, typical, best, span).join(subjects["group"], on="subject")
     classify = partial(stats.classify, index, subjects["group"], index.index, positive=levels[1])
-    models = {x: classify(model=x, n_select=n_select, rng=generator) for x in ("logistic", "svm")}
+    models = {
+        x: classify(model=x, n_select=n_select, rng=run.generator) for x in ("logistic", "svm")
+    }
     tables = {"subjects": subjects.reset_index(), "index": tidy, "table1_tests": tests}
     tables |= {"entropy": entropy.reset_index(drop=True), **_model_tables(models)}
     return StudyResult(
@@ -137,53 +144,90 @@ def hyperbolic(
         summary=_summary(tests, models),
         left_out=unmatched | ledger.left_out,
         inputs=[*layout.files, *(file for x in results.values() for file in x.files)],
-        details={"levels": levels, "duration": duration, "warnings": ledger.notes},
+        details={"levels": levels, "duration": duration, "span": [span["tmin"], span["tmax"]]}
+        | run.details(meter, ledger.notes),
     )
 
 
 def _subjects(
-    rows: pd.DataFrame, column: str, levels: Sequence[Any] | None
+    rows: pd.DataFrame, levels: Sequence[Any] | None
 ) -> tuple[pd.DataFrame, list[Any], Ledger]:
     """Return each subject's recording and group, the two groups, and what is left out."""
-    rows = rows[["subject", "recording"]].assign(group=rows[column])
-    held = sorted(rows["group"].dropna().unique().tolist(), key=str)
-    chosen = held if levels is None else [levels] if np.isscalar(levels) else list(levels)
-    if len(chosen) != 2 or chosen[0] == chosen[1] or any(x not in held for x in chosen):
-        raise ValueError(f"levels must name two groups; column {column!r} has {held}, got {levels}")
+    rows = rows[["subject", "recording", "group"]]
+    chosen = two_levels("levels", rows["group"], levels)
     member, again = rows["group"].isin(chosen), rows.duplicated("subject")
     left_out = dict.fromkeys(rows["recording"][~member], "it is in neither group")
     left_out |= dict.fromkeys(rows["recording"][member & again], "it is a subject's second")
     return rows[member & ~again].set_index("subject"), chosen, Ledger(left_out)
 
 
-def _complete(result: Measured, duration: float) -> Measured:
+def _check_sizes(groups: "pd.Series[Any]", levels: list[Any], ledger: Ledger) -> None:
+    for level in levels:
+        if (size := (groups == level).sum()) < 2:
+            ledger.report()
+            raise ValueError(f"each group needs two usable subjects; {level} has {size}")
+
+
+def _settle(meter: Meter, duration: float, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Drop the paper's notch if a rate cannot hold it; return the times that are free of hum."""
+    if "notch" not in changes and min(meter.rates) <= 2 * (_NOTCH + 1):
+        meter.steps = replace(meter.steps, notch=None)
+    margin = min(_SETTLING, duration / 10) if meter.steps.notch or changes.get("clean") else 0.0
+    return {"tmin": margin, "tmax": duration - margin}
+
+
+def _index(
+    results: Mapping[str, Measured], groups: "pd.Series[Any]"
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the index with one value a row, and as subjects by channels."""
+    values = {name: x.table.set_index("channel")["value"] for name, x in results.items()}
+    index = pd.DataFrame(values).T.rename_axis("subject")
+    return index.melt(ignore_index=False).reset_index().join(groups, on="subject"), index
+
+
+def _entropy(
+    meter: Meter, paths: Mapping[str, Path], channel: str, options: Mapping[str, Any]
+) -> pd.DataFrame:
+    """Return the entropy of every window at one channel."""
+    with collect_warnings():  # The ledger has these recordings' warnings already.
+        courses = {name: meter.measure(path, **options).table for name, path in paths.items()}
+    return pd.concat(
+        x.loc[x["channel"] == channel, ["channel", "start", "stop", "value"]].assign(subject=name)
+        for name, x in courses.items()
+    )
+
+
+def _complete(result: Measured) -> Measured:
     """Refuse a recording whose index cannot be compared with the others'."""
-    if (length := result.facts["duration"]) < duration - 1e-6:
-        raise ValueError(f"it lasts {length:g} s, and duration is {duration:g} s")
     if lost := result.table["channel"][result.table["value"].isna()].tolist():
         raise ValueError(f"channel {', '.join(lost)} is flat or lost throughout")
     return result
 
 
-def _with_facts(
-    subjects: pd.DataFrame, results: dict[str, Measured], levels: list[Any]
-) -> pd.DataFrame:
-    """Keep the measured subjects, and warn of what could differ between groups but synchrony."""
+def _with_facts(subjects: pd.DataFrame, results: Mapping[str, Measured]) -> pd.DataFrame:
+    """Keep the measured subjects, with each one's rate, windows and rejected epochs."""
     rows = {}
     for name, result in results.items():
         used = result.facts["measures"]["hyperbolic_index"]["band"]
-        rows[name] = (result.facts["sfreq"], used["window"], used["n_windows"])
-    facts = pd.DataFrame(rows.values(), list(rows), ["sfreq", "window", "n_windows"])
-    subjects = subjects.loc[facts.index].join(facts).rename_axis("subject")
-    windows = [subjects["window"][subjects["group"] == level] for level in levels]
-    for level, members in zip(levels, windows, strict=True):
-        if len(members) < 2:
-            raise ValueError(f"each group needs two usable subjects; {level} has {len(members)}")
-    if len(rates := sorted(set(subjects["sfreq"]))) > 1:
-        warn(f"the index depends on the sampling rate, and the recordings have {rates} Hz")
-    if subjects["window"].nunique() > 1 and stats.compare_samples(*windows).p < _ALPHA:
+        epochs = result.facts["preprocessing"].get("epochs", {"count": 0, "kept": 0})
+        n_rejected = epochs["count"] - epochs["kept"]
+        rows[name] = (result.facts["sfreq"], used["window"], used["n_windows"], n_rejected)
+    facts = pd.DataFrame(rows.values(), list(rows), ["sfreq", "window", "n_windows", "n_rejected"])
+    return subjects.loc[facts.index].join(facts).rename_axis("subject")
+
+
+def _warn_of_windows(subjects: pd.DataFrame, levels: list[Any], band: tuple[float, float]) -> None:
+    """Warn if the windows that the spectral peaks have set follow the mains, or the group."""
+    window, half = subjects["window"], 0.5 / subjects["sfreq"]
+    for line in (x for x in _MAINS if band[0] <= x <= band[1] + 1):
+        if len(humming := subjects.index[(window - 2 / line).abs() <= half]):
+            warn(
+                f"mains hum at {line:g} Hz sets the window of {len(humming)} of {len(subjects)} "
+                f"subjects ({listing(humming)}); set window, and a notch or band that keeps it out"
+            )
+    windows = [window[subjects["group"] == level] for level in levels]
+    if window.nunique() > 1 and stats.compare_samples(*windows).p < _ALPHA:
         warn("the groups' windows differ in length, which alone changes the index; set window")
-    return subjects
 
 
 def _typical(index: "pd.Series[float]", groups: "pd.Series[Any]", levels: list[Any]) -> list[str]:

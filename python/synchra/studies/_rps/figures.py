@@ -94,7 +94,7 @@ def _control(curve: pd.DataFrame) -> Figure:
         for domain, rows in part.groupby("domain"):
             _means(ax, rows, "offset", str(domain))
         _chance(ax, _OFFSET, "RPS (mean AUC, 95% interval)" if ax is panels[0] else "")
-        ax.set_title("Control, far from onset" if part["control"].all() else "Around onset")
+        ax.set_title("Controls" if part["control"].all() else "Around onset")
     panels[-1].legend(loc="lower right", frameon=False)
     return figure
 

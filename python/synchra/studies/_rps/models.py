@@ -1,5 +1,6 @@
 """The classifications of the study ``rps``, and the tables that come from them."""
 
+import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,6 +11,8 @@ from scipy.stats import spearmanr
 
 from ... import stats
 from ..._errors import warn
+from ..._messages import listing
+from .._shared.checkpoints import Checkpoints, Piece
 from .windows import DOMAINS, Course, Design, draw_sample
 
 
@@ -24,6 +27,7 @@ class Models:
     options: Mapping[str, Any]
     #: Called after each step.
     advance: Callable[[], None]
+    checkpoints: Checkpoints
     _fits: dict[tuple[str, float, float], stats.Classification] = field(default_factory=dict)
 
     def sample(self, offset: float, length: float) -> pd.DataFrame:
@@ -42,22 +46,47 @@ class Models:
             self._fits[key] = stats.classify(*self._inputs(*key), rng=self.seed, **self.options)
         return self._fits[key]
 
+    def _held_out(self, domain: str, offset: float, length: float) -> "pd.Series[float]":
+        """Return each patient's AUC. Training takes most of a run, so it has checkpoints too."""
+
+        def key() -> Any:
+            sample = self.sample(offset, length)[domain]
+            options = {name: x for name, x in self.options.items() if name != "n_jobs"}
+            values = hashlib.sha256(sample.to_numpy().tobytes()).hexdigest()
+            return values, sample.index.tolist(), self.seed, options
+
+        def compute() -> Piece:
+            folds = self.fit(domain, offset, length).folds
+            return folds[["auc"]], {"patients": folds["subject"].tolist()}
+
+        table, facts = self.checkpoints.keep(key, compute)
+        return table["auc"].set_axis(facts["patients"])
+
     def aucs(self, targets: Sequence[tuple[str, float, float]]) -> pd.DataFrame:
         """Return each patient's AUC for each (domain, offset, length) that two patients have."""
-        parts, short = [], {}
+        parts, short, cut = [], {}, {}
         for domain, offset, length in targets:
             held = self.sample(offset, length).index.to_frame(index=False)
             counts = held.groupby("patient")["seizure"].nunique()
             if lost := sorted(self.courses.keys() - set(held["seizure"])):
                 short[f"{offset:g} to {offset + length:g} s"] = lost
+            sizes = held.groupby("seizure")["target"].sum()
+            if n_cut := (sizes < round(length / self.design.window)).sum():
+                cut[f"{offset:g} to {offset + length:g} s"] = n_cut
             if len(counts) > 1:
-                auc = self.fit(domain, offset, length).folds.set_index("subject")["auc"]
+                auc = self._held_out(domain, offset, length)
                 part = pd.DataFrame({"n_seizures": counts, "auc": auc}).rename_axis("patient")
                 parts.append(part.reset_index().assign(domain=domain, offset=offset, length=length))
             self.advance()
         if short:
             cases = "; ".join(f"{len(x)} at {at}, such as {x[0]}" for at, x in short.items())
             warn(f"of {len(self.courses)} seizures, some lack target or baseline windows: {cases}")
+        if cut:
+            cases = listing((f"{n} at {at}" for at, n in cut.items()), 4)
+            warn(
+                f"of {len(self.courses)} seizures, some have only a part of the target, as the "
+                f"file ends or windows are lost: {cases}"
+            )
         if not parts:
             raise ValueError("no offset and length leave windows of two patients")
         columns = ["domain", "offset", "length", "patient", "n_seizures", "auc"]

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..._types import BoolArray, IntArray
-from .._shared.measured import measure
+from .._shared.meter import Meter
 from .layout import Seizure
 
 DOMAINS = ("interhemispheric", "intrahemispheric")
@@ -40,6 +41,17 @@ class Design:
         """The channels of all pairs."""
         return list(dict.fromkeys(x for own in self.pairs.values() for pair in own for x in pair))
 
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords of `analyze`."""
+        pairs = [pair for own in self.pairs.values() for pair in own]
+        return {
+            "measures": ["phase_lag"],
+            "bands": self.bands,
+            "pairs": pairs,
+            "window": self.window,
+        }
+
 
 class Course(NamedTuple):
     """The measurements around one seizure."""
@@ -49,31 +61,31 @@ class Course(NamedTuple):
     table: pd.DataFrame
     #: Usable windows by (domain, feature).
     features: pd.DataFrame
+    files: tuple[Path, ...]
 
 
-def measure_seizure(seizure: Seizure, design: Design, n_jobs: int) -> Course:
-    """Measure the windows around a seizure; refuse it if too few of them can be its baseline."""
-    window, baseline = design.window, design.baseline
-    earliest = math.ceil(-seizure.onset / window)
+def check_seizure(seizure: Seizure, design: Design, meter: Meter) -> None:
+    """Refuse a seizure whose file cannot hold it and its baseline."""
+    if seizure.onset >= (length := meter.check(seizure.path).duration):
+        raise ValueError(f"the seizure at {seizure.onset:g} s is past the file's {length:g} s")
+    earliest, baseline = math.ceil(-seizure.onset / design.window), design.baseline
     if (room := len(range(max(earliest, baseline.start), baseline.stop))) < design.n_least:
         raise ValueError(
             f"the seizure is too near the start of its file, at {seizure.onset:g} s: "
-            f"{room} baseline windows fit, and {design.n_least} are needed"
+            f"{room} baseline windows fit, and {design.n_least} are needed; set a later baseline"
         )
+
+
+def measure_seizure(seizure: Seizure, design: Design, meter: Meter) -> Course:
+    """Measure the windows around a seizure; refuse it if too few of them can be its baseline."""
+    window, baseline = design.window, design.baseline
+    earliest = math.ceil(-seizure.onset / window)
     first = max(earliest, min(design.reach.start, math.floor(-MARGIN / window)))
-    result = measure(
+    result = meter.measure(
         seizure.path,
-        design.channels,
-        measures=["phase_lag"],
-        bands=design.bands,
-        pairs=[pair for own in design.pairs.values() for pair in own],
-        window=window,
         tmin=max(seizure.onset + first * window, 0),
         tmax=seizure.onset + max(design.reach.stop * window, seizure.duration + MARGIN),
-        n_jobs=n_jobs,
     )
-    if seizure.onset >= (length := result.facts["duration"]):
-        raise ValueError(f"the seizure at {seizure.onset:g} s is past the file's {length:g} s")
     table = _from_onset(result.table, seizure.onset, design)
     features = _features(table, window)
     features = features[~_in_other_seizure(features.index.to_numpy(), seizure, window)]
@@ -82,7 +94,7 @@ def measure_seizure(seizure: Seizure, design: Design, n_jobs: int) -> Course:
             f"{room} baseline windows are free of other seizures and of lost samples, "
             f"and {design.n_least} are needed"
         )
-    return Course(seizure, table, features)
+    return Course(seizure, table, features, result.files)
 
 
 def _from_onset(table: pd.DataFrame, onset: float, design: Design) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar, copy_context
 from typing import TYPE_CHECKING, ParamSpec
 
 from ..._errors import collect_warnings, warn
@@ -14,13 +15,20 @@ if TYPE_CHECKING:
 
 P = ParamSpec("P")
 
+_issue: ContextVar[Callable[[], None]] = ContextVar("issue")
+
+
+def issue_warnings() -> None:
+    """Issue the running study's warnings now, so that the user has them before the long wait."""
+    _issue.get(lambda: None)()
+
 
 def study(function: Callable[P, StudyResult]) -> Callable[P, StudyResult]:
     """Describe a study's shared options, fill in its result, and mark simulated figures.
 
     A study is simulated if it takes no ``data``, or was called with ``simulated=True``. The
-    command line passes ``data``, ``simulated``, ``quick``, ``rng``, ``n_jobs`` and ``progress``
-    to a study that has them; its other keywords are reached with ``--set``.
+    command line passes ``data``, ``simulated``, ``quick``, ``rng``, ``n_jobs``, ``progress``,
+    ``preprocess`` and ``checkpoints`` to a study that has them; ``--set`` reaches the others.
     """
     signature = inspect.signature(function)
 
@@ -28,15 +36,11 @@ def study(function: Callable[P, StudyResult]) -> Callable[P, StudyResult]:
     def run(*args: P.args, **kwargs: P.kwargs) -> StudyResult:
         bound = signature.bind(*args, **kwargs)
         bound.apply_defaults()
-        messages: list[str] = []
-        try:
-            with collect_warnings() as messages:
-                result = function(*args, **kwargs)
-        finally:
-            for message in messages:
-                warn(message)
+        result, messages = _with_warnings(functools.partial(function, *args, **kwargs))
         result.name = function.__name__.replace("_", "-")
-        result.parameters = {k: v for k, v in bound.arguments.items() if k != "progress"}
+        result.parameters = {
+            k: v for k, v in bound.arguments.items() if k not in ("progress", "checkpoints")
+        }
         result.warnings = messages
         result.simulated = bool(bound.arguments.get("simulated", "data" not in bound.arguments))
         if result.simulated:
@@ -47,6 +51,24 @@ def study(function: Callable[P, StudyResult]) -> Callable[P, StudyResult]:
 
     run.__doc__ = _described(inspect.getdoc(function) or "", signature.parameters)
     return run
+
+
+def _with_warnings(call: Callable[[], StudyResult]) -> tuple[StudyResult, list[str]]:
+    """Return a study's result and its warnings, each of which is also issued once."""
+    outside, issued = copy_context(), set[str]()
+    with collect_warnings() as messages:
+
+        def issue() -> None:
+            for message in (x for x in messages if x not in issued):
+                issued.add(message)
+                outside.run(warn, message)
+
+        token = _issue.set(issue)
+        try:
+            return call(), messages
+        finally:
+            _issue.reset(token)
+            issue()
 
 
 def _described(text: str, parameters: Iterable[str]) -> str:

@@ -1,6 +1,7 @@
 """Work through a data set so that one bad recording does not lose the rest, and keep account."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -8,11 +9,14 @@ from typing import TypeVar
 from ..._errors import collect_warnings, warn
 from ..._messages import listing
 from ..._types import Progress
+from .checkpoints import CheckpointError
+from .declare import issue_warnings
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 _MOST_EXPLAINED = 3
+_KIND_WORDS = 4
 
 
 @dataclass
@@ -21,14 +25,31 @@ class Ledger:
 
     left_out: dict[str, str]
     notes: dict[str, list[str]] = field(default_factory=dict)
+    _reported: set[str] = field(default_factory=set)
+
+    def check(self, function: Callable[[T], object], items: Mapping[str, T]) -> dict[str, T]:
+        """Return the items that ``function`` does not refuse. Their warnings come in `measure`."""
+
+        def passed(item: T) -> T:
+            with collect_warnings():
+                function(item)
+            return item
+
+        return self._each(passed, items, None)
 
     def measure(
         self, function: Callable[[T], R], items: Mapping[str, T], progress: Progress | None
     ) -> dict[str, R]:
-        """Return ``function`` of each item that allows it.
+        """Warn of all that the checks found; return ``function`` of each item that allows it."""
+        if items:
+            self.report()
+            issue_warnings()
+        return self._each(function, items, progress)
 
-        If every item fails, the cause is likely an argument, and the first error is raised.
-        """
+    def _each(
+        self, function: Callable[[T], R], items: Mapping[str, T], progress: Progress | None
+    ) -> dict[str, R]:
+        """If every item fails, the cause is likely an argument, and the first error is raised."""
         if not items:
             raise ValueError(f"there is nothing to analyse; {_some(self.left_out)}")
         results = {}
@@ -36,6 +57,8 @@ class Ledger:
             try:
                 with collect_warnings() as notes:
                     results[name] = function(item)
+            except CheckpointError:
+                raise
             except (ValueError, OSError) as error:
                 self.left_out[name] = "; ".join([str(error), *notes[:_MOST_EXPLAINED]])
             else:
@@ -50,15 +73,28 @@ class Ledger:
         return results
 
     def report(self) -> None:
-        """Warn once of all who were left out, and once of all notes."""
-        if self.left_out:
-            warn(_some(self.left_out))
+        """Warn once of all who were left out since the last time, and once of all notes."""
+        if new := {k: why for k, why in self.left_out.items() if k not in self._reported}:
+            warn(_some(new))
+            self._reported |= new.keys()
         if self.notes:
-            first = [note for notes in self.notes.values() for note in notes][:_MOST_EXPLAINED]
             warn(
                 f"used {len(self.notes)} with warnings (all are in the run record's details): "
-                + "; ".join(first)
+                + "; ".join(_commonest(self.notes))
             )
+
+
+def _commonest(notes: Mapping[str, list[str]]) -> list[str]:
+    """Return one note of each common kind. Words with a digit or capital do not make a kind."""
+    kinds: dict[str, dict[str, str]] = defaultdict(dict)
+    for name, own in notes.items():
+        for note in own:
+            words = re.findall(r"(?<!\S)[a-z]+(?!\S)", note)
+            kinds[" ".join(words[:_KIND_WORDS])].setdefault(name, note)
+    ranked = sorted(kinds.values(), key=len, reverse=True)[:_MOST_EXPLAINED]
+    return [
+        next(iter(x.values())) + f" (likewise in {len(x) - 1} more)" * (len(x) > 1) for x in ranked
+    ]
 
 
 def _some(reasons: Mapping[str, str]) -> str:

@@ -2,22 +2,24 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ... import _checks, analyze, io, stats
-from ..._errors import warn
+from ... import _checks, io, stats
+from ..._errors import collect_warnings, warn
 from ..._types import Progress, Seed, StrPath
 from .._result import StudyResult
 from .._shared.arguments import name_list
 from .._shared.channels import CAP_BIPOLAR
 from .._shared.declare import study
 from .._shared.ledger import Ledger, group_sizes
-from .._shared.run import Run
+from .._shared.meter import Meter
+from .._shared.run import Preprocess, Run
 from .cohort import write_cap
 from .figures import night_figures, volcano_figure
-from .layout import CONTROLS, PATIENTS, Night, find_nights
+from .layout import CONTROLS, OWN_STAGES, PATIENTS, Night, find_table, listed_nights, named_nights
 from .tests import GROUPS, STAGE_CODES, stage_correlations, stage_tests
 
 _COLUMNS = ["measure", "band", "region", "start", "stop", "stage", "value"]
@@ -31,6 +33,7 @@ class _Measured(NamedTuple):
     course: pd.DataFrame
     hypnogram: io.Hypnogram
     facts: dict[str, Any]
+    files: tuple[Path, ...]
 
 
 @study
@@ -39,6 +42,11 @@ def sleep(
     *,
     controls: Sequence[str] = CONTROLS,
     patients: Sequence[str] = PATIENTS,
+    groups: StrPath | None = None,
+    group_column: str = "group",
+    levels: Sequence[Any] | None = None,
+    hypnogram: str | None = None,
+    epoch: float = 30.0,
     example: str | None = None,
     channels: Sequence[str] = CAP_BIPOLAR,
     bands: Sequence[str] = ("broadband", "delta", "theta", "alpha", "beta", "gamma"),
@@ -48,6 +56,8 @@ def sleep(
     surrogates: int = 10,
     effect: float = 0.5,
     alpha: float = 0.05,
+    preprocess: Preprocess = None,
+    checkpoints: StrPath | None = None,
     simulated: bool = False,
     planted: bool = True,
     quick: bool = False,
@@ -57,18 +67,28 @@ def sleep(
 ) -> StudyResult:
     """Follow PC-entropy through sleep, and compare patients with controls (Diambra et al. 2026).
 
-    PC-entropy of each scored 30 s epoch is correlated with the stage, and tested between the
+    PC-entropy of each scored epoch is correlated with the stage, and tested between the
     groups in every stage, band and region: on pooled epochs, as in the paper, which overstates
     significance, and on one mean a subject. The tables are ``epochs``, ``time_courses``,
-    ``correlations``, ``tests_pooled`` and ``tests_subjects``. This has run on simulated signals
-    only.
+    ``correlations``, ``tests_pooled`` and ``tests_subjects``.
 
     Parameters
     ----------
     data : path
-        PhysioNet's CAP Sleep Database: NAME.edf and NAME.txt for each subject.
+        PhysioNet's CAP Sleep Database: NAME.edf and NAME.txt for each subject. Or any folder of
+        scored recordings with groups.csv.
     controls, patients : sequence of str
         By default the paper's 4 controls and 10 patients with nocturnal frontal lobe epilepsy.
+    groups, group_column
+        A table of subjects instead, and its column that holds the group.
+    levels : pair, optional
+        What that column calls controls and patients, unless one group is "control" or "healthy".
+    hypnogram : str, optional
+        The scoring file beside each recording, such as ``"{stem}_stages.csv"``, or "annotations"
+        for the recording's own. By default the table's column hypnogram, a text file with the
+        recording's name, or the annotations.
+    epoch : float
+        The length of a scored epoch in seconds.
     example : str, optional
         The control of figure 3. By default n11, as in the paper, or else the first.
     channels : sequence of str
@@ -100,8 +120,10 @@ def sleep(
     run = Run.of(locals())
     controls, patients = name_list("controls", controls), name_list("patients", patients)
     name_list("controls and patients together", controls + patients)
-    groups = dict.fromkeys(controls, GROUPS[0]) | dict.fromkeys(patients, GROUPS[1])
-    example = "n11" if example is None else _checks.choice("example", example, controls)
+    named = dict.fromkeys(controls, GROUPS[0]) | dict.fromkeys(patients, GROUPS[1])
+    if hypnogram not in (None, OWN_STAGES) and "{stem}" not in str(hypnogram):
+        raise ValueError(f"hypnogram must hold {{stem}} or be {OWN_STAGES!r}, got {hypnogram!r}")
+    epoch = _checks.positive("epoch", epoch)
     stages = [_checks.choice("stages", x, STAGE_CODES) for x in name_list("stages", stages)]
     limits = {"effect": _checks.number("effect", effect, least=0)}
     limits["alpha"] = _checks.positive("alpha", alpha)
@@ -112,18 +134,37 @@ def sleep(
     cohort: dict[str, Any] = {"planted": run.planted}
     if run.quick:
         surrogates, cohort["n_epochs"] = min(surrogates, _QUICK_SURROGATES), 20
-    features = {"bands": bands, "regions": regions}
-    measure = partial(_measure, name_list("channels", channels), features, n_smooth, quick, n_jobs)
-    seeds = dict(zip(groups, run.generator.spawn(len(groups)), strict=True))
-    nulls = {name: {"surrogates": surrogates, "rng": seeds[name]} for name in controls}
-    writer = partial(write_cap, controls=controls, patients=patients, **cohort)
-    with run.folder(writer) as folder:
-        files, left_out = find_nights(folder, groups)
-        ledger, names = Ledger(left_out), {name: name for name in files}
-        nights = ledger.measure(lambda x: measure(files[x], nulls.get(x, {})), names, progress)
+    meter = run.meter(
+        name_list("channels", channels), measures=["pc_entropy"], bands=bands, regions=regions
+    )
+    scoring = partial(_scoring, meter, epoch, _QUICK_EPOCHS if quick else None)
+    with run.folder(partial(write_cap, controls=controls, patients=patients, **cohort)) as folder:
+        if table := find_table(folder, groups, list(named)):
+            layout = listed_nights(folder, table, str(group_column), levels, hypnogram)
+            named = {name: night.group for name, night in layout.nights.items()}
+        elif levels is not None:
+            raise ValueError("levels needs a table of groups")
+        else:
+            layout = named_nights(folder, named, hypnogram)
+        controls = [name for name, group in named.items() if group == GROUPS[0]]
+        example = "n11" if example is None else _checks.choice("example", str(example), controls)
+        ledger = Ledger(layout.left_out)
+        usable = ledger.check(scoring, layout.nights)
+        group_sizes((named[name] for name in usable), GROUPS)
+        meter.warn_of_rates("broadband PC-entropy")
+        seeds = {
+            x: int(y.integers(2**62))
+            for x, y in zip(named, run.generator.spawn(len(named)), strict=True)
+        }
+
+        def measure(name: str) -> _Measured:
+            null = {"surrogates": surrogates, "rng": seeds[name]} if name in controls else {}
+            return _measure(meter, usable[name], scoring(usable[name]), n_smooth, null)
+
+        nights = ledger.measure(measure, {name: name for name in usable}, progress)
     ledger.report()
-    sizes = group_sizes((groups[name] for name in nights), GROUPS)
-    tables = _tables(nights, groups, n_smooth)
+    sizes = group_sizes((named[name] for name in nights), GROUPS)
+    tables = _tables(nights, named, n_smooth)
     shown = {name: nights[name].hypnogram for name in controls if name in nights}
     return StudyResult(
         tables=tables,
@@ -134,43 +175,51 @@ def sleep(
         },
         summary=list(_summary(tables, sizes, **limits)),
         left_out=ledger.left_out,
-        inputs=[path for name in nights for path in files[name]],
-        details={
-            "subjects": sizes,
-            "recordings": {name: night.facts for name, night in nights.items()},
-            "warnings": ledger.notes,
-        },
+        inputs=[*layout.files, *(file for night in nights.values() for file in night.files)],
+        details={"subjects": sizes, "recordings": {name: x.facts for name, x in nights.items()}}
+        | run.details(meter, ledger.notes),
     )
+
+
+def _scoring(meter: Meter, epoch: float, n_most: int | None, night: Night) -> io.Hypnogram:
+    """Return a night's stages; refuse it if none can be measured."""
+    recording = meter.check(night.signal, epoch, "epoch")
+    if night.scoring:
+        stages = io.read_hypnogram(night.scoring, start_time=recording.start_time, epoch=epoch)
+    else:
+        try:
+            stages = io.Hypnogram.from_annotations(recording.annotations, epoch=epoch)
+        except ValueError as error:
+            raise ValueError(
+                f"{night.signal.name}: {error}; name its scoring with hypnogram"
+            ) from None
+    if (first := stages.onsets[0]) + epoch > recording.duration + 1e-6:
+        raise ValueError(
+            f"the scoring starts at {first:g} s, and {night.signal.name} lasts "
+            f"{recording.duration:g} s"
+        )
+    return io.Hypnogram(stages.onsets[:n_most], stages.stages[:n_most], epoch)
 
 
 def _measure(
-    channels: list[str],
-    features: Mapping[str, Any],
-    n_smooth: int,
-    quick: bool,
-    n_jobs: int,
-    night: Night,
-    null: Mapping[str, Any],
+    meter: Meter, night: Night, hypnogram: io.Hypnogram, n_smooth: int, null: Mapping[str, Any]
 ) -> _Measured:
-    recording = io.read(night.signal, channels=channels)
-    hypnogram = io.read_hypnogram(night.scoring, start_time=recording.start_time)
-    if quick:
-        hypnogram = io.Hypnogram(hypnogram.onsets[:_QUICK_EPOCHS], hypnogram.stages[:_QUICK_EPOCHS])
-    measure = partial(
-        analyze, recording, measures=["pc_entropy"], hypnogram=hypnogram, n_jobs=n_jobs
-    )
-    epochs, course = measure(**features), measure(**null)
+    epochs, facts, files = meter.measure(night.signal, hypnogram=hypnogram)
+    with collect_warnings():  # They are those of the line above.
+        whole = {"bands": None, "regions": None, "hypnogram": hypnogram}
+        course = meter.measure(night.signal, **whole, **null).table
     if not epochs["value"][epochs["stage"].isin(list(STAGE_CODES))].notna().any():
         raise ValueError(f"{night.signal.name} has no epoch with both a signal and a sleep stage")
     if n_outside := len(hypnogram.stages) - len(course):
         total = len(hypnogram.stages)
-        warn(f"{night.scoring.name}: {n_outside} of {total} epochs lie outside the recording")
+        source = (night.scoring or night.signal).name
+        warn(f"{source}: {n_outside} of {total} epochs lie outside the recording")
     smoothed = [column for column in ("value", "null_mean", "null_sd") if column in course]
     for column in smoothed:
         course = stats.moving_average(course, n_smooth, value=column)
-    facts = {key: epochs.attrs["synchra"][key] for key in ("sfreq", "duration", "regions")}
-    epochs.attrs = course.attrs = {}
-    return _Measured(epochs[_COLUMNS], course[_COLUMNS + smoothed[1:]], hypnogram, facts)
+    facts = {key: facts[key] for key in ("sfreq", "duration", "regions")}
+    files += (night.scoring,) if night.scoring else ()
+    return _Measured(epochs[_COLUMNS], course[_COLUMNS + smoothed[1:]], hypnogram, facts, files)
 
 
 def _tables(
