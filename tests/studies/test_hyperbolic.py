@@ -11,7 +11,7 @@ from synchra.io import write_edf
 from synchra.studies import hyperbolic
 from synchra.studies._hyperbolic.cohort import PLANTED, write_cohort
 
-FEW = ["Fp1", "F3", "T3", "Cz"]
+FEW = ["C4", "F3", "T3", "Cz"]
 
 
 @pytest.fixture

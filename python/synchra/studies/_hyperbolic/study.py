@@ -117,7 +117,7 @@ def hyperbolic(
         paths = ledger.check(partial(meter.check, seconds=duration), paths)
         _check_sizes(subjects["group"][list(paths)], levels, ledger)
         meter.warn_of_rates("the index")
-        span = _settle(meter, duration, run.changes)
+        span = _settle(meter, duration, own_notch="notch" in run.changes)
         results = ledger.measure(lambda x: _complete(meter.measure(x, **span)), paths, progress)
         _check_sizes(subjects["group"][list(results)], levels, ledger)
         ledger.report()
@@ -168,11 +168,11 @@ def _check_sizes(groups: "pd.Series[Any]", levels: list[Any], ledger: Ledger) ->
             raise ValueError(f"each group needs two usable subjects; {level} has {size}")
 
 
-def _settle(meter: Meter, duration: float, changes: Mapping[str, Any]) -> dict[str, Any]:
+def _settle(meter: Meter, duration: float, *, own_notch: bool) -> dict[str, Any]:
     """Drop the paper's notch if a rate cannot hold it; return the times that are free of hum."""
-    if "notch" not in changes and min(meter.rates) <= 2 * (_NOTCH + 1):
+    if not own_notch and min(meter.rates) <= 2 * (_NOTCH + 1):
         meter.steps = replace(meter.steps, notch=None)
-    margin = min(_SETTLING, duration / 10) if meter.steps.notch or changes.get("clean") else 0.0
+    margin = min(_SETTLING, duration / 10) if meter.steps.notch or meter.steps.clean else 0.0
     return {"tmin": margin, "tmax": duration - margin}
 
 
@@ -190,7 +190,10 @@ def _entropy(
 ) -> pd.DataFrame:
     """Return the entropy of every window at one channel."""
     with collect_warnings():  # The ledger has these recordings' warnings already.
-        courses = {name: meter.measure(path, **options).table for name, path in paths.items()}
+        courses = {
+            name: meter.measure(path, quality=False, **options).table
+            for name, path in paths.items()
+        }
     return pd.concat(
         x.loc[x["channel"] == channel, ["channel", "start", "stop", "value"]].assign(subject=name)
         for name, x in courses.items()

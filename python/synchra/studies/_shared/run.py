@@ -86,7 +86,9 @@ class Run:
     ) -> Meter:
         """Return what measures each recording with these keywords of `analyze`."""
         steps = self.preprocessing() if steps is None else steps
-        return Meter(channels, steps, self.store, self.n_jobs, **options)
+        return Meter(
+            channels, steps, self.store, self.n_jobs, quality=not self.simulated, **options
+        )
 
     def details(self, meter: Meter, notes: Mapping[str, list[str]]) -> dict[str, Any]:
         """Return what every run record says of the measuring."""

@@ -206,7 +206,7 @@ def _measure(
 ) -> _Measured:
     epochs, facts, files = meter.measure(night.signal, hypnogram=hypnogram)
     with collect_warnings():  # They are those of the line above.
-        whole = {"bands": None, "regions": None, "hypnogram": hypnogram}
+        whole = {"bands": None, "regions": None, "hypnogram": hypnogram, "quality": False}
         course = meter.measure(night.signal, **whole, **null).table
     if not epochs["value"][epochs["stage"].isin(list(STAGE_CODES))].notna().any():
         raise ValueError(f"{night.signal.name} has no epoch with both a signal and a sleep stage")
