@@ -36,7 +36,7 @@ REFERENCE = {
 
 @pytest.fixture(scope="module")
 def real(data_dir):
-    return studies.arithmetic(data_dir / "eegmat")
+    return studies.arithmetic(data_dir / "eegmat", quality=False)
 
 
 @pytest.fixture(scope="module")

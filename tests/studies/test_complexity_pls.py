@@ -166,7 +166,7 @@ def test_the_older_layout_and_a_chosen_session(tmp_path):
 
 
 def test_each_real_list_of_tuh_channels_gives_the_electrodes_that_it_has(data_dir, tmp_path):
-    meter = Run().meter(TEN_TWENTY, measures=["lempel_ziv"], window=1)
+    meter = Run(quality=False).meter(TEN_TWENTY, measures=["lempel_ziv"], window=1)
     for line in (data_dir / "tuh_labels" / "channel_labels.txt").read_text().splitlines():
         labels, path = line.split(","), tmp_path / "x.edf"
         write_edf(path, np.random.default_rng(0).normal(0, 1e-5, (len(labels), 250)), 250, labels)

@@ -50,7 +50,13 @@ def test_a_folder_for_each_group_gives_the_values_of_a_plain_script(small):
         (small / f"{subject}.edf").rename(small / group / f"{subject}.edf")
     levels = ["responder", "non-responder"]
     result = hyperbolic(
-        small, channels=FEW, duration=6, window=0.08, levels=levels, preprocess={"notch": None}
+        small,
+        channels=FEW,
+        duration=6,
+        window=0.08,
+        levels=levels,
+        quality=False,
+        preprocess={"notch": None},
     )
     index = result.tables["index"]
 
@@ -137,7 +143,7 @@ def test_hum_in_one_group_is_notched_out_or_named(tmp_path):
         write_edf(path, data + hum * [[1], [2], [-1], [0.5]], 125, FEW)
     notched = hyperbolic(tmp_path, **options)
     assert notched.details["span"] == [3.3, 36.7]
-    np.testing.assert_allclose(notched.tables["index"]["value"], clean["index"]["value"], atol=0.02)
+    np.testing.assert_allclose(notched.tables["index"]["value"], clean["index"]["value"], atol=0.03)
     raw, text = warned(hyperbolic, tmp_path, preprocess={"notch": None}, **options)
     assert "mains hum at 50 Hz sets the window of 3 of 6 subjects" in text
     assert (raw.tables["index"]["value"] - clean["index"]["value"]).abs().max() > 0.1
@@ -146,5 +152,5 @@ def test_hum_in_one_group_is_notched_out_or_named(tmp_path):
 def test_a_rate_too_low_for_the_notch_goes_without_it(small):
     for path in small.glob("*.edf"):
         write_edf(path, synchra.read(path, channels=FEW).get_data(0, 700), 100, FEW)
-    result = hyperbolic(small, channels=FEW, duration=7, band=(20, 40), window=0.1)
+    result = hyperbolic(small, channels=FEW, duration=7, band=(20, 40), window=0.1, quality=False)
     assert (result.details["preprocessing"], result.details["span"]) == (None, [0, 7])

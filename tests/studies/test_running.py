@@ -8,12 +8,14 @@ import sys
 import time
 import warnings
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import synchra
 from support.studies import drop_channel, flatten, warned
 from synchra import SynchraWarning, studies
+from synchra.io import write_edf
 from synchra.pipeline import Preprocessing
 from synchra.studies._arithmetic.cohort import write_eegmat
 from synchra.studies._shared import meter
@@ -68,7 +70,15 @@ def test_preprocessing_reaches_the_engine(name, monkeypatch):
 
 
 def test_the_commands_flags_give_the_values_of_analyze(cli, cohort, tmp_path):
-    flags = ["--reference", "average", "--notch", "20,30", "--set", "preprocess.highpass=9"]
+    flags = [
+        "--no-quality",
+        "--reference",
+        "average",
+        "--notch",
+        "20,30",
+        "--set",
+        "preprocess.highpass=9",
+    ]
     assert (
         cli("study", "arithmetic", cohort, "--out", tmp_path / "o", *SETTINGS, *flags).status == 0
     )
@@ -135,3 +145,16 @@ def test_the_command_resumes_after_a_kill_and_then_tidies_up(cli, cohort, tmp_pa
     assert (outcome.status, outcome.out[:12]) == (0, "Resumed from")
     outputs = json.loads((out / "run.json").read_text())["outputs"]
     assert {path.name for path in out.iterdir()} == {*outputs, "run.json"}
+
+
+def test_faults_of_the_signal_are_counted_by_kind_and_cleaning_mends_them(cohort):
+    for path in cohort.glob("*_1.edf"):
+        recording = synchra.read(path)
+        data = recording.get_data(0, 1000)
+        data[4] = np.random.default_rng(0).normal(0, 3e-4, 1000)
+        write_edf(path, data, 100, recording.ch_names)
+    text = warned(studies.arithmetic, cohort, **SMALL)[1]
+    assert "1 noisy channel: C3" in text
+    assert ("(likewise in 4 more)" in text, "--exclude" in text) == (True, False)
+    for steps in ({"clean": True}, {"interpolate": ["C3"], "reject_uv": 500, "laplacian": True}):
+        assert studies.arithmetic(cohort, preprocess=steps, **SMALL).left_out == {}

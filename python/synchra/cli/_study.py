@@ -17,6 +17,7 @@ from ._shared import jobs_option, overwrite_option, parse_settings, progress_bar
 _NAMES = [name.replace("_", "-") for name in dir(studies) if name[0].islower()]
 #: Keyword of a study to the way it is given on the command line.
 _OPTIONS = {"data": "DATA", "simulated": "--simulated", "quick": "--quick", "rng": "--seed"}
+_OPTIONS["quality"] = "--quality"
 #: Keywords that the command fills in itself.
 _RUNNING = ("n_jobs", "progress", "checkpoints")
 _CHECKPOINTS, _STEP = ".checkpoints", "preprocess."
@@ -51,6 +52,7 @@ def command(
     describe: bool,
     jobs: int,
     overwrite: bool,
+    quality: bool | None,
     **steps: Any,
 ) -> None:
     """Repeat a published analysis on the data set in the folder DATA.
@@ -64,7 +66,7 @@ def command(
         return
     accepted = inspect.signature(function).parameters
     given = {"data": data, "simulated": simulated or None, "quick": quick or None, "rng": seed}
-    arguments = _arguments(name, accepted, given, _settings(settings, steps))
+    arguments = _arguments(name, accepted, given | {"quality": quality}, _settings(settings, steps))
     folder = out or Path(f"{name}_synchra")
     _results.OutputFolder(folder, f"study {name}", overwrite=overwrite)
     with progress_bar(name) as progress:

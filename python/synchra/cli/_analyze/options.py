@@ -22,6 +22,7 @@ def _switch(name: str, help: str) -> Any:
     return click.option(f"--{name}/--no-{name}", default=None, help=help)
 
 
+_PREPROCESSING = "Quality and preprocessing (the steps are off by default)"
 _GROUPS = {
     "What to measure": [
         _text("--measures", "A,B", "See below.  [default: pc_entropy,sample_entropy,lempel_ziv]"),
@@ -72,7 +73,7 @@ _GROUPS = {
         ),
         _text("--epoch", "S,S", "Take these seconds round each marker, as in --epoch=-1,4."),
     ],
-    "Quality and preprocessing (the steps are off by default)": [
+    _PREPROCESSING: [
         _switch("quality", "Warn of faults in the signal.  [default: quality]"),
         _switch("clean", "Mend the faults: bad channels, clipping, hum, drift and blinks."),
         _text("--interpolate", "A,B", "Rebuild these channels from the others."),
@@ -107,7 +108,7 @@ _GROUPS = {
 
 def with_preprocessing(function: Callable[..., None]) -> Callable[..., None]:
     """Give another command the options of preprocessing."""
-    for option in reversed(_GROUPS["Preprocessing (off by default)"]):
+    for option in reversed(_GROUPS[_PREPROCESSING]):
         function = option(function)
     return function
 

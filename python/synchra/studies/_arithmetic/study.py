@@ -42,6 +42,7 @@ def arithmetic(
     step: float | None = None,
     n_smooth: int = 1,
     preprocess: Preprocess = None,
+    quality: bool = True,
     checkpoints: StrPath | None = None,
     simulated: bool = False,
     planted: bool = True,

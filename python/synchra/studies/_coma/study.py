@@ -55,6 +55,7 @@ def coma(
     low: Sequence[float] = (0.1, 0.3),
     high: Sequence[float] = (0.5, 0.6),
     preprocess: Preprocess = None,
+    quality: bool = True,
     checkpoints: StrPath | None = None,
     simulated: bool = False,
     planted: bool = True,

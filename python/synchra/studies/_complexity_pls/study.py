@@ -48,6 +48,7 @@ def complexity_pls(
     n_boot: int = 500,
     procrustes: bool = False,
     preprocess: Preprocess = None,
+    quality: bool = True,
     checkpoints: StrPath | None = None,
     simulated: bool = False,
     planted: bool = True,

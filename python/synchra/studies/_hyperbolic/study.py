@@ -47,6 +47,7 @@ def hyperbolic(
     distance: Literal["disc", "vector"] = "disc",
     n_select: int | None = 5,
     preprocess: Preprocess = None,
+    quality: bool = True,
     checkpoints: StrPath | None = None,
     simulated: bool = False,
     planted: bool = True,

@@ -46,6 +46,7 @@ def rps(
     n_repeats: int = 20,
     example: str | None = None,
     preprocess: Preprocess = None,
+    quality: bool = True,
     checkpoints: StrPath | None = None,
     simulated: bool = False,
     planted: bool = True,

@@ -62,7 +62,7 @@ class Ledger:
             except (ValueError, OSError) as error:
                 self.left_out[name] = "; ".join([str(error), *notes[:_MOST_EXPLAINED]])
             else:
-                self.notes |= {name: notes} if notes else {}
+                self.notes |= {name: [*map(_for_a_study, notes)]} if notes else {}
             if progress:
                 progress(done, len(items))
         if not results:
@@ -82,6 +82,11 @@ class Ledger:
                 f"used {len(self.notes)} with warnings (all are in the run record's details): "
                 + "; ".join(_commonest(self.notes))
             )
+
+
+def _for_a_study(note: str) -> str:
+    """Cut the advice to exclude a channel from one recording: a study needs the same in all."""
+    return re.sub(r"[;,] (or )?--exclude .*", "", note)
 
 
 def _commonest(notes: Mapping[str, list[str]]) -> list[str]:

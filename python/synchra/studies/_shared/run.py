@@ -25,6 +25,7 @@ DESCRIPTIONS = {
         "dict or synchra.pipeline.Preprocessing, optional\n"
         '    Steps before measuring, such as ``{"clean": True}``. They change the study\'s own.'
     ),
+    "quality": "bool\n    Warn of hum, bad channels and blinks in real recordings.",
     "checkpoints": (
         "path, optional\n"
         "    A folder that keeps each finished recording, so that the same call resumes."
@@ -42,6 +43,7 @@ class Run:
 
     data: StrPath | None = None
     preprocess: Preprocess = None
+    quality: bool = True
     checkpoints: StrPath | None = None
     simulated: bool = False
     planted: bool = True
@@ -63,7 +65,7 @@ class Run:
         return cls(**{name: arguments[name] for name in names if name in arguments})
 
     def __post_init__(self) -> None:
-        for name in ("simulated", "planted", "quick"):
+        for name in ("quality", "simulated", "planted", "quick"):
             setattr(self, name, _checks.flag(name, getattr(self, name)))
         self.n_jobs = _checks.jobs(self.n_jobs)
         self.generator = np.random.default_rng(self.rng)
@@ -86,9 +88,8 @@ class Run:
     ) -> Meter:
         """Return what measures each recording with these keywords of `analyze`."""
         steps = self.preprocessing() if steps is None else steps
-        return Meter(
-            channels, steps, self.store, self.n_jobs, quality=not self.simulated, **options
-        )
+        options["quality"] = self.quality and not self.simulated
+        return Meter(channels, steps, self.store, self.n_jobs, **options)
 
     def details(self, meter: Meter, notes: Mapping[str, list[str]]) -> dict[str, Any]:
         """Return what every run record says of the measuring."""

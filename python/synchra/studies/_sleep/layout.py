@@ -109,11 +109,11 @@ def _levels(cells: "pd.Series[Any]", given: Sequence[Any] | None) -> list[Any]:
 
 
 def _scoring(signal: Path, pattern: str | None, *homes: Path) -> Path | None:
-    """Return the file that a pattern names, or else a text file with the recording's name."""
+    """Return the file that a pattern names, or else a text or XML file named as the recording."""
     if pattern == OWN_STAGES:
         return None
     if pattern is None:
-        beside = (signal.with_suffix(suffix) for suffix in _TEXT_SUFFIXES)
+        beside = (signal.with_suffix(suffix) for suffix in (*_TEXT_SUFFIXES, ".xml"))
         return next((x for x in beside if x != signal and x.is_file()), None)
     name = pattern.replace("{stem}", signal.stem)
     for home in (signal.parent, *homes):

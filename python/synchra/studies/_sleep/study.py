@@ -46,7 +46,7 @@ def sleep(
     group_column: str = "group",
     levels: Sequence[Any] | None = None,
     hypnogram: str | None = None,
-    epoch: float = 30.0,
+    epoch: float | None = None,
     example: str | None = None,
     channels: Sequence[str] = CAP_BIPOLAR,
     bands: Sequence[str] = ("broadband", "delta", "theta", "alpha", "beta", "gamma"),
@@ -57,6 +57,7 @@ def sleep(
     effect: float = 0.5,
     alpha: float = 0.05,
     preprocess: Preprocess = None,
+    quality: bool = True,
     checkpoints: StrPath | None = None,
     simulated: bool = False,
     planted: bool = True,
@@ -85,10 +86,10 @@ def sleep(
         What that column calls controls and patients, unless one group is "control" or "healthy".
     hypnogram : str, optional
         The scoring file beside each recording, such as ``"{stem}_stages.csv"``, or "annotations"
-        for the recording's own. By default the table's column hypnogram, a text file with the
-        recording's name, or the annotations.
-    epoch : float
-        The length of a scored epoch in seconds.
+        for the recording's own. By default the table's column hypnogram, a text or XML file
+        with the recording's name, or the annotations.
+    epoch : float, optional
+        The length of a scored epoch in seconds; by default what the scoring shows, or else 30.
     example : str, optional
         The control of figure 3. By default n11, as in the paper, or else the first.
     channels : sequence of str
@@ -123,7 +124,7 @@ def sleep(
     named = dict.fromkeys(controls, GROUPS[0]) | dict.fromkeys(patients, GROUPS[1])
     if hypnogram not in (None, OWN_STAGES) and "{stem}" not in str(hypnogram):
         raise ValueError(f"hypnogram must hold {{stem}} or be {OWN_STAGES!r}, got {hypnogram!r}")
-    epoch = _checks.positive("epoch", epoch)
+    epoch = None if epoch is None else _checks.positive("epoch", epoch)
     stages = [_checks.choice("stages", x, STAGE_CODES) for x in name_list("stages", stages)]
     limits = {"effect": _checks.number("effect", effect, least=0)}
     limits["alpha"] = _checks.positive("alpha", alpha)
@@ -181,9 +182,9 @@ def sleep(
     )
 
 
-def _scoring(meter: Meter, epoch: float, n_most: int | None, night: Night) -> io.Hypnogram:
+def _scoring(meter: Meter, epoch: float | None, n_most: int | None, night: Night) -> io.Hypnogram:
     """Return a night's stages; refuse it if none can be measured."""
-    recording = meter.check(night.signal, epoch, "epoch")
+    recording = meter.check(night.signal)
     if night.scoring:
         stages = io.read_hypnogram(night.scoring, start_time=recording.start_time, epoch=epoch)
     else:
@@ -193,12 +194,12 @@ def _scoring(meter: Meter, epoch: float, n_most: int | None, night: Night) -> io
             raise ValueError(
                 f"{night.signal.name}: {error}; name its scoring with hypnogram"
             ) from None
-    if (first := stages.onsets[0]) + epoch > recording.duration + 1e-6:
+    if (first := stages.onsets[0]) + stages.epoch > recording.duration + 1e-6:
         raise ValueError(
             f"the scoring starts at {first:g} s, and {night.signal.name} lasts "
             f"{recording.duration:g} s"
         )
-    return io.Hypnogram(stages.onsets[:n_most], stages.stages[:n_most], epoch)
+    return io.Hypnogram(stages.onsets[:n_most], stages.stages[:n_most], stages.epoch)
 
 
 def _measure(
