@@ -80,7 +80,7 @@ def _histograms(entropy: pd.DataFrame, values: Mapping[Any, pd.DataFrame], chann
     singles[0].autoscale(axis="y")
     samples = {level: group[channel] for level, group in values.items()}
     plot.histograms(samples, bins=12, density=False, xlabel=f"{_INDEX} at {channel}", ax=both)
-    both.set_ylabel("Subjects")
+    both.set(ylabel="Subjects", ylim=(0, 1.25 * both.get_ylim()[1]))  # Room for the legend.
     both.set_title("All subjects", fontsize="medium")
     return figure
 
