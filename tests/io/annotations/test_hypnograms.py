@@ -187,13 +187,14 @@ def test_events_among_the_stages_are_no_stages(lengths):
         "StartSec,stage\n0,W\n30,N2\n60,N3\n120,R\n",
         "epoch,duration,stage\n1,30,W\n2,30,N2\n3,60,N3\n5,30,R\n",
         "Zeit;Stadium\n23:58:00;Wake\n23:58:30;N2\n23:59:00;N3\n00:00:00;REM\n",
+        "min_spo2,stage\n97,W\n95,N2\n96,N3\n92,N3\n94,R\n",
         ",stage\n0,W\n1,N2\n2,N3\n3,N3\n4,R\n",
         "sample,stage\n0,W\n3000,N2\n6000,N3\n9000,N3\n12000,R\n",
         "# Tiefschlaf: N3\nW\nN2\nTiefschlaf\nTiefschlaf\nR\n",
         "# 0: W, 2: N2, 3: SWS, 4: R\nonset,description\n0,0\n30,2\n60,3\n120,4\n",
         "t,stage\n" + "".join(f"{i},{NIGHT[i // 30]}\n" for i in range(150)),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_every_column_of_time_is_used(write, text):
     assert_night(read_hypnogram(write(text), start_time=START))
@@ -210,10 +211,11 @@ def test_every_column_of_time_is_used(write, text):
         ("onset,duration,stage\n0,1,W\n30,1,N1\n60,1,N2\n90,1,N2\n", "lasts 1 s"),
         ("onset,n_epochs,stage\n0,1,W\n30,9,N1\n", "'n_epochs' may say when"),
         ("onset,end,duration,stage\n0,60,30,W\n", "'duration' and 'end' disagree"),
+        ("stage,minutes\nW,5\nN1,2\nN2,20\n", "'minutes' may say when"),
         ("Light\nW\nN2\n", "epoch 1 has 'Light'"),
         ("Schlaf\nW\nSchlaf\n", "epoch 1 has 'Schlaf'"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_what_may_move_the_stages_is_named_in_a_refusal(write, text, message):
     with pytest.raises(ReadError, match=message):

@@ -6,13 +6,12 @@ A bad span of one channel is written as EDF+ writes it, ``BAD_pop@@C3``, so that
 
 import math
 import re
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
-
-import numpy as np
 
 from ..._errors import warn
 from ..._messages import listing
@@ -97,7 +96,7 @@ def rows_of(recording: Recording, channel: str) -> list[int]:
 def join_samples(times: Sequence[float], segment: Segment, sfreq: float) -> list[int]:
     """Return the first sample after each of the joins, in order of time, inside a segment."""
     start, stop, onset = segment
-    first, last = np.searchsorted(times, [onset, onset + (stop - start) / sfreq])
+    first, last = (bisect_left(times, x) for x in (onset, onset + (stop - start) / sfreq))
     # EEGLAB's marks lie halfway between two samples, and the others on the later one.
     samples = {start + math.ceil((time - onset) * sfreq - 0.25) for time in times[first:last]}
     return sorted(sample for sample in samples if start < sample < stop)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,7 +16,7 @@ from ..._messages import listing
 from ..._types import FloatArray
 from .._recording import Annotation
 from .._text.decode import clock_seconds, parse_number, quote, seconds_after
-from .._text.dialect import COMMENT_MARKS, Dialect, find_column
+from .._text.dialect import COMMENT_MARKS, Dialect, find_column, seconds_per
 from .._text.tables import read_cells
 from .epochs import MOST_EPOCHS, stage_spans
 from .spans import column_times, table_spans, time_columns
@@ -26,8 +27,7 @@ if TYPE_CHECKING:
 
 _STAGE_COLUMNS = (r"(sleep ?)?stages?|stage hum|hypnogram|hypno|scor(e|ing)",)
 _COUNTER = r"(epoch|page)( ?(number|num|no\.?|nr\.?|#|index|idx|id))?"
-_OF_TIME = re.compile(r"time|onset|start|end\b|dur|length|epochs|\bsec|\bmin|sample", re.IGNORECASE)
-_OF_LENGTH = re.compile(r"^(dur|len)\w*[_ ](epoch|sample)|^(n|num\w*)[_ ](of[_ ])?epochs$", re.I)
+_OF_LENGTH = re.compile(r"(dur|len)\w*[_ ](epoch|sample)s?|((n|num\w*)[_ ](of[_ ])?)?epochs", re.I)
 _EPOCH_STATED = re.compile(
     r"(?:\bper|epoch(?:[ _]?(?:length|duration|size))?\W{1,3}|rate\W{1,3}) ?"
     r"(\d{1,4}(?:[.,]\d{1,3})?) ?s(?:ec\w*)?\b"
@@ -134,9 +134,12 @@ class _Table:
 
     def _check_lengths(self, spans: list[Annotation]) -> None:
         """Refuse a second column of lengths that disagrees, and a first that is not understood."""
-        names, (_, length, end, _) = self.dialect.names, self.columns
+        names, (onset, length, end, _) = self.dialect.names, self.columns
         if length is None and end is None:
-            _refuse([x for x in names if _OF_LENGTH.search(x)])
+            rising = all(a.onset <= b.onset for a, b in pairwise(spans))
+            # A column called "minutes" that falls holds lengths.
+            units = [] if rising or onset is None else [*filter(seconds_per, [names[onset]])]
+            _refuse([*units, *filter(_OF_LENGTH.fullmatch, names)])
         elif length is not None and end is not None and names[end].lower() != "offset":
             others = tuple("" if i == length else x for i, x in enumerate(names))
             by_end = table_spans(
@@ -207,11 +210,10 @@ class _Table:
             values = self._numbers(i)
             if i in used or len(values) < 2 or not np.isfinite(values).all():
                 continue
-            if (np.diff(values) > 0).all() and (len(values) > 2 or _OF_TIME.search(name)):
-                if not _keeps_step(values, onsets):
-                    doubtful.append(name or f"column {i + 1}")
-            elif _OF_TIME.search(name) and np.ptp(values):
-                doubtful.append(name)
+            rising = len(values) > 2 and (np.diff(values) > 0).all()
+            lengths = _OF_LENGTH.fullmatch(name) and (values != 1).any()
+            if (rising or lengths) and not _keeps_step(values, onsets):
+                doubtful.append(name or f"column {i + 1}")
         _refuse(doubtful)
 
 
@@ -245,5 +247,7 @@ def _keeps_step(values: FloatArray, onsets: FloatArray) -> bool:
     if values[0] in (0, 1) and (np.diff(values) == 1).all():
         return True
     rate = (values[-1] - values[0]) / (onsets[-1] - onsets[0] or 1)
+    if not 0 < rate < np.inf:
+        return False
     usual = np.isclose(rate, [max(round(rate), 1), 1 / 60, 1 / 3600], rtol=1e-3).any()
     return bool(usual and np.allclose(values / rate, onsets, rtol=1e-3, atol=0.5))
