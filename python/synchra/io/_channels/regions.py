@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -86,12 +87,17 @@ def _by_name(label: Label, referential: bool) -> _Place:
     return _Place({split_site(site)[0] for site in sites}, sides)
 
 
+@cache
+def _rows_and_sites() -> tuple[list[str], FloatArray]:
+    sites = {name: at for name, at in standard_directions().items() if _TEN_TEN.fullmatch(name)}
+    return [split_site(name)[0] for name in sites], np.array([*sites.values()])
+
+
 def _by_position(direction: FloatArray) -> _Place:
     """Mirror the right side on the left, since the standard head is not quite symmetric."""
     x, y, z = direction
-    sites = {name: at for name, at in standard_directions().items() if _TEN_TEN.fullmatch(name)}
-    closeness = np.array([*sites.values()]) @ [-abs(x), y, z]
-    row = split_site(list(sites)[closeness.argmax()])[0]
+    rows, sites = _rows_and_sites()
+    row = rows[(sites @ [-abs(x), y, z]).argmax()]
     side = "midline" if abs(x) < _MIDLINE else "right" if x > 0 else "left"
     return _Place({row} if z > _LOWEST else set(), {side})
 

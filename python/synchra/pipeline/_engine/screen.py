@@ -121,20 +121,21 @@ def bad_spans(recording: Recording) -> FloatArray:
 
 def mask_bad(recording: Recording) -> Recording:
     """Return the recording with NaN wherever it is annotated as BAD, and at a join in an epoch."""
-    masks = [(_times(x), rows) for x, rows in _bad_by_channel(recording)]
+    groups = _bad_by_channel(recording)
+    times = _times([x for spans, _ in groups for x in spans])
+    rows = [slice(None) if own is None else own for spans, own in groups for _ in spans]
     joins = join_times(recording.annotations) if recording.events else []
 
     def load(segment: Segment, start: int, stop: int) -> FloatArray:
         data = recording.load(start, stop)
-        for spans, rows in masks:
-            seconds = (spans - segment.onset).clip(-1e9, 1e9)
-            edges = np.rint(seconds * recording.sfreq) + segment.start - start
-            edges[:, 1] = np.maximum(edges[:, 1], edges[:, 0] + 1)
-            edges = edges.clip(0, stop - start).astype(np.int64)
-            for first, last in edges[edges[:, 0] < edges[:, 1]]:
-                data[slice(None) if rows is None else rows, first:last] = np.nan
+        seconds = (times - segment.onset).clip(-1e9, 1e9)
+        edges = np.rint(seconds * recording.sfreq) + segment.start - start
+        edges[:, 1] = np.maximum(edges[:, 1], edges[:, 0] + 1)
+        edges = edges.clip(0, stop - start).astype(np.int64)
+        for i in np.flatnonzero(edges[:, 0] < edges[:, 1]):
+            data[rows[i], edges[i, 0] : edges[i, 1]] = np.nan
         inside = join_samples(joins, segment, recording.sfreq) if joins else []
         data[:, [sample - start for sample in inside if start <= sample < stop]] = np.nan
         return data
 
-    return _by_segment(recording, load) if masks or joins else recording
+    return _by_segment(recording, load) if rows or joins else recording

@@ -108,7 +108,7 @@ def resolve_regions(settings: Settings, recording: Recording) -> dict[str, list[
     placed = [x for x, own in settings.region_members.items() if own is None and x != "all"]
     if placed and (lost := unplaced(names, recording.positions)):
         problem = (
-            f"{recording.name}: no position is known for {listing(lost)}, so they are in none of "
+            f"no position is known for {listing(lost)}, so they are in none of "
             f"{listing(placed)}; name the cap with --positions (positions= in Python)"
         )
         if not any(regions.values()):
