@@ -17,7 +17,9 @@ __all__: list[str] = [
     "FilterDesign",
     "HyperbolicDistance",
     "MatchAlgorithm",
+    "ModelPart",
     "MultiscaleMethod",
+    "Pooling",
     "Remark",
     "SampleEntropyOptions",
     "SpectralConnectivity",
@@ -38,6 +40,7 @@ __all__: list[str] = [
     "multiscale_entropy",
     "order_parameter",
     "pc_entropy",
+    "permutation_test",
     "phase_lag",
     "phase_surrogates",
     "sample_entropy",
@@ -324,6 +327,57 @@ class CausalFilter:
         ],
     ) -> int: ...
 
+class Pooling:
+    """
+    Members:
+
+      maximum
+
+      mass
+
+      extent
+    """
+
+    __members__: typing.ClassVar[dict[str, Pooling]]
+    extent: typing.ClassVar[Pooling]
+    mass: typing.ClassVar[Pooling]
+    maximum: typing.ClassVar[Pooling]
+    @typing.overload
+    def __eq__(self, other: Pooling) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Pooling) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class ModelPart:
+    def __init__(
+        self,
+        features: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+        rows: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+        residuals: typing.Annotated[numpy.typing.ArrayLike, numpy.float64, "[m, n]"],
+        basis: typing.Annotated[numpy.typing.ArrayLike, numpy.float64, "[m, n]"],
+        n_effect: typing.SupportsInt | typing.SupportsIndex,
+        df_effect: typing.SupportsFloat | typing.SupportsIndex,
+        df_error: typing.SupportsFloat | typing.SupportsIndex,
+        welch: bool,
+        threshold: typing.SupportsFloat | typing.SupportsIndex,
+        signless: bool,
+    ) -> None: ...
+
 class HyperbolicDistance:
     """
     Members:
@@ -495,6 +549,21 @@ def pc_entropy(
     typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
     int,
     int,
+]: ...
+def permutation_test(
+    parts: collections.abc.Sequence[ModelPart],
+    n_features: typing.SupportsInt | typing.SupportsIndex,
+    orders: typing.Annotated[numpy.typing.ArrayLike, numpy.int32, "[m, n]"],
+    signs: typing.Annotated[numpy.typing.ArrayLike, numpy.int8, "[m, n]"],
+    pooling: Pooling,
+    edges: typing.Annotated[numpy.typing.ArrayLike, numpy.int64, "[m, 2]"],
+    hubs: typing.Annotated[numpy.typing.ArrayLike, numpy.int64, "[m, 2]"],
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, 1]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.int64], "[m, 1]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, 1]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, 1]"],
 ]: ...
 def phase_lag(
     data: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],

@@ -7,7 +7,6 @@ from matplotlib.image import imread
 
 from support.stats import grid, groups_table, results_table
 from synchra import stats
-from synchra._report.comparison import comparison_figures
 from synchra.io import read_table
 
 PATTERN = ("--pattern", "{subject}_{condition}")
@@ -103,15 +102,3 @@ def test_groups_of_one_fail_with_their_names(cli):
     assert status == 1
     assert "control (n = 1) against patient (n = 1)" in err
     assert "error: no test has a result" in err
-
-
-def test_of_many_features_the_figure_shows_the_most_significant_and_says_so():
-    table = grid(subject=range(6), state=["a", "b"], measure=["x", "y"], scale=np.arange(1.0, 26))
-    table.loc[table["measure"] == "y", "scale"] = np.nan
-    planted = (table["scale"] == 25) & (table["state"] == "b")
-    table["value"] = np.random.default_rng(0).normal(size=len(table)) + 30 * planted
-    means, tests = stats.subject_means(table, "state"), stats.compare(table, "state", test="t")
-    many, one = comparison_figures(means, tests, "state", [], ["a", "b"])["boxes"].axes
-    assert many.get_title() == "the 20 of 25 features with the smallest p"
-    assert many.get_xticklabels()[-1].get_text().endswith("25")
-    assert [tick.get_text() for tick in one.get_xticklabels()] == ["a", "b"]

@@ -69,7 +69,8 @@ def test_a_repeated_row_counts_once_and_a_stray_space_makes_no_group():
 @pytest.mark.parametrize(
     ("described", "options", "message"),
     [
-        (groups("S2", "s02"), {}, "different rows for the same 'id': s02"),
+        (groups("S02", "s2"), {}, "different rows for the same 'id': S02, s2"),
+        (groups("S2", "S2"), {}, "different rows for the same 'id': S2"),
         (groups(1, 2), {}, r"no recording \(S2_1_rest\) matches column 'id'.*pattern"),
         (groups("S2", "rest"), {}, r"matches several rows of the groups \(S2, rest\)"),
         (groups("S2"), {"on": "name"}, "groups has no column 'name'; it has id, row"),

@@ -12,4 +12,5 @@
 #include "synchra/pc_entropy.hpp"
 #include "synchra/phase.hpp"
 #include "synchra/runtime.hpp"
+#include "synchra/statistics.hpp"
 #include "synchra/types.hpp"

@@ -14,7 +14,6 @@ from .delimited import unescape_cell as unescape_cell, write_table as write_tabl
 from .files import atomic as atomic, check_writable as check_writable, first_bytes as first_bytes
 from .folder import (
     OutputFolder as OutputFolder,
-    check_folder as check_folder,
     holding as holding,
     is_report as is_report,
 )
@@ -24,11 +23,13 @@ from .frames import (
     as_text as as_text,
     feature_columns as feature_columns,
     feature_name as feature_name,
+    first_rows as first_rows,
     grouped as grouped,
     levels_of as levels_of,
     list_cells as list_cells,
     numbers as numbers,
     require as require,
+    row_codes as row_codes,
     subject_column as subject_column,
     usable_rows as usable_rows,
     varying as varying,

@@ -244,11 +244,3 @@ def _write(item: Any, path: Path, dpi: int) -> None:
         item.savefig(path, dpi=dpi)
     else:
         write_table(item, path)
-
-
-def check_folder(folder: StrPath, names: Iterable[str] = (), *, overwrite: bool) -> Path:
-    """Refuse a folder that holds a run record or any of ``names``."""
-    check_writable(folder := Path(folder))
-    if not overwrite and any((folder / name).exists() for name in (RECORD_NAME, *names)):
-        raise FileExistsError(f"{folder} already holds results; replace them with --overwrite")
-    return folder

@@ -9,13 +9,13 @@ from pandas.api.types import is_complex_dtype, is_numeric_dtype
 
 from .._errors import warn
 from .._messages import listing
-from .._types import FloatArray
+from .._types import FloatArray, IntArray
 from .columns import FEATURE_COLUMNS
 
 #: One column's name, or several.
 ColumnNames: TypeAlias = str | Sequence[str]
 
-_UNITS = {"scale": "scale {}", "frequency": "{} Hz"}
+_UNITS = {"scale": "scale {}", "frequency": "{} Hz", "time": "{} s"}
 _NOT_STAGES = ("MT", "unscored")
 
 
@@ -41,7 +41,7 @@ def feature_name(columns: Sequence[str], key: Sequence[Any]) -> str:
             continue
         text = f"{cell:.4g}" if isinstance(cell, float) else as_text(cell)
         joint = "\N{EN DASH}" if column == "channel2" and name else " "
-        name += joint + _UNITS.get(column, "{}").format(text)
+        name += joint + (text if isinstance(cell, str) else _UNITS.get(column, "{}").format(text))
     return name.strip()
 
 
@@ -70,6 +70,9 @@ def numbers(column: "pd.Series[Any]") -> FloatArray:
     """Return a column as floats, with NaN for what is missing."""
     if is_complex_dtype(column):
         raise TypeError(f"column {as_text(column.name)!r} must hold real numbers, got complex")
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        held = column.cat.remove_unused_categories().cat
+        return np.append(numbers(pd.Series(held.categories, name=column.name)), np.nan)[held.codes]
     if not is_numeric_dtype(column):
         parsed = pd.to_numeric(column.astype(object), errors="coerce")
         if len(text := column[parsed.isna() & column.notna()]):
@@ -136,8 +139,42 @@ def grouped(
     yield from table.groupby(list(columns), observed=True, dropna=False, sort=False)
 
 
-def usable_rows(table: pd.DataFrame, value: str, needed: Sequence[str]) -> pd.DataFrame:
-    """Return the rows with a finite value and no gap in ``needed``; report the others."""
+def row_codes(table: pd.DataFrame, columns: Iterable[str]) -> IntArray:
+    """Return a number from 0 for each distinct row of ``columns``, in order of appearance."""
+    return np.asarray(pd.factorize(_row_keys(table, columns))[0], dtype=np.int64)
+
+
+def first_rows(codes: IntArray) -> IntArray:
+    """Return where each number of `row_codes` first appears."""
+    highest = np.maximum.accumulate(codes)
+    return np.searchsorted(highest, np.arange(highest[-1] + 1 if len(codes) else 0))
+
+
+def _row_keys(table: pd.DataFrame, columns: Iterable[str]) -> IntArray:
+    """Return a number for each distinct row, holding one column's codes at a time."""
+    keys, n_keys = np.zeros(len(table), dtype=np.int64), 1
+    for name in columns:
+        column = table[name].array
+        if isinstance(column, pd.Categorical):
+            codes, n_codes = column.codes, len(column.categories) + 1
+        else:
+            codes, distinct = column.factorize()
+            n_codes = len(distinct) + 1
+        if n_keys * n_codes > 2**62:
+            keys, n_keys = pd.factorize(keys)[0].astype(np.int64), len(keys)
+        keys *= n_codes
+        keys += codes
+        n_keys *= n_codes
+    return keys
+
+
+def usable_rows(
+    table: pd.DataFrame, value: str, needed: Sequence[str], columns: Sequence[str] | None = None
+) -> pd.DataFrame:
+    """Return the rows with a finite value and no gap in ``needed``; report the others.
+
+    With ``columns``, only those and ``value`` are returned.
+    """
     table = _without_repeats(table, value)
     who = next((c for c in ("recording", "subject") if c in table), None)
     values = numbers(table[value])
@@ -152,7 +189,9 @@ def usable_rows(table: pd.DataFrame, value: str, needed: Sequence[str]) -> pd.Da
             raise ValueError(f"no row is usable: {bad.sum()} of {len(table)} rows {cause}")
         names = f" (in {list_cells(table[who][bad].unique())})" if who else ""
         warn(f"{bad.sum()} of {len(table)} rows {cause} and are left out{names}")
-    return table.assign(**{value: values})[keep]
+    table = table if columns is None else table[as_columns([*columns, value])]
+    table = table if table[value].dtype == np.float64 else table.assign(**{value: values})
+    return table.copy(deep=False) if keep.all() else table[keep]
 
 
 def _without_repeats(table: pd.DataFrame, value: str) -> pd.DataFrame:
@@ -160,10 +199,14 @@ def _without_repeats(table: pd.DataFrame, value: str) -> pd.DataFrame:
     if "recording" not in table or "start" not in table:
         return table
     keys = [c for c in table.columns if c not in (value, "null_mean", "null_sd")]
-    repeated = table.duplicated(keys)
+    usual = _row_keys(table, [c for c in keys if c in ("recording", "start", *FEATURE_COLUMNS)])
+    usual.sort()
+    if (usual[1:] != usual[:-1]).all():
+        return table
+    repeated = pd.Index(_row_keys(table, keys)).duplicated()
     if not repeated.any():
         return table
-    if (conflict := repeated & ~table.duplicated([*keys, value])).any():
+    if (conflict := repeated & ~pd.Index(_row_keys(table, [*keys, value])).duplicated()).any():
         raise ValueError(
             f"{conflict.sum()} rows give a second, different value for the same window and "
             f"feature of {list_cells(table['recording'][conflict].unique())}; "

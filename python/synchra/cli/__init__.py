@@ -16,9 +16,12 @@ from .._terminal import complain
 
 _COMMANDS = {
     "analyze": "Measure synchrony and complexity in recordings or folders.",
+    "classify": "Tell two groups or conditions apart, with a permutation test.",
     "compare": "Test for differences between groups or conditions.",
     "demo": "Simulate a brain that synchronises, and analyse its EEG.",
+    "export": "Write a wide table for R, JASP or SPSS.",
     "info": "Show which channels of a file would be used, and why.",
+    "pls": "Find the patterns that go with behaviour or with the design.",
     "simulate": "Simulate EEG of known synchrony.",
     "study": "Repeat a published analysis.",
 }

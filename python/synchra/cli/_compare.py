@@ -1,78 +1,103 @@
 """``synchra compare``: test groups or conditions in a table of results."""
 
-import json
-from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any
 
 import click
+import pandas as pd
+from click.core import ParameterSource
 
-from .. import _results, io, stats
+from .. import _report, _results, stats
 from .._errors import collect_warnings, warn
-from ._shared import overwrite_option, split_list
+from .._results import list_cells
+from .._terminal import say
+from ._shared import jobs_option, split_list
+from ._tables import (
+    Inputs,
+    Source,
+    levels_option,
+    recorded_warnings,
+    report_option,
+    seed_option,
+    table_arguments,
+    table_options,
+)
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_FILES = ("tests.csv", "subject_means.csv", "boxes.png", "volcano.png")
-_MOST_PRINTED = 20
+_FILES = ("tests.csv", "subject_means.csv")
+_MOST_PRINTED, _MOST_CLUSTERS = 20, 8
+_LEAST_SUBJECTS = 3
 
 
-@dataclass(frozen=True)
-class _Options:
+@dataclass(frozen=True, kw_only=True)
+class _Options(Inputs):
     by: str | None
     levels: str | None
-    pattern: str | None
-    on: str | None
-    subject: str | None
     split: str
-    where: tuple[str, ...]
-    test: Literal["rank", "t", "ks", "chi2"]
+    covariates: str
+    interaction: str | None
+    omnibus: bool
+    correlate: str | None
+    test: str
     paired: bool | None
-    unit: Literal["subject", "window"]
+    unit: str
+    correction: str
+    n_perm: int
+    threshold: float
+    cluster_size: str
     family: str
     confidence: float
+    seed: int
+    jobs: int
+    report: bool
 
 
 @click.command("compare")
-@click.argument("results", type=click.Path(exists=True, path_type=Path))
-@click.argument("groups", required=False, type=click.Path(exists=True, path_type=Path))
+@table_arguments
 @click.option("--by", metavar="COLUMN", help="The column that holds the group or condition.")
-@click.option(
-    "--levels",
-    metavar="A,B",
-    help="The values to compare, in order; 1=rest,2=task renames them.  [default: all]",
-)
-@click.option(
-    "--pattern", metavar="TEXT", help="Read columns from recording names: '{subject}_{condition}'."
-)
-@click.option("--on", metavar="COLUMN", help="The column of GROUPS that holds the identifiers.")
-@click.option(
-    "--subject",
-    metavar="COLUMN",
-    help="The column that identifies a subject.  [default: subject, else recording]",
-)
+@levels_option
 @click.option("--split", default="", metavar="COLUMNS", help="Test their levels separately.")
+@click.option("--covariates", default="", metavar="COLUMNS", help="Allow for these, such as age.")
 @click.option(
-    "--where", multiple=True, metavar="COLUMN=A,B", help="Keep only these rows; may be repeated."
+    "--interaction", metavar="COLUMN", help="Test whether the effect of --by differs by this."
+)
+@click.option("--omnibus", is_flag=True, help="One test of all levels, not one for each two.")
+@click.option(
+    "--correlate", metavar="COLUMN", help="Correlate with this score; with --by, the change."
 )
 @click.option(
     "--test",
     type=click.Choice(["rank", "t", "ks", "chi2"]),
     default="rank",
     show_default=True,
-    help="rank is Wilcoxon if paired, else Mann-Whitney; t is paired, else Welch's.",
+    help="rank is Wilcoxon, Mann-Whitney or Spearman; t is paired t, Welch's or Pearson.",
 )
 @click.option(
     "--paired/--unpaired", default=None, help="[default: paired if a subject has both levels]"
 )
 @click.option(
     "--unit",
-    type=click.Choice(["subject", "window"]),
+    type=click.Choice(["subject", "trial", "window"]),
     default="subject",
     show_default=True,
-    help="Test subjects' means, or pool all windows, which overstates significance.",
+    help="Test subjects' means, trials' means, or all windows, which overstates significance.",
+)
+@click.option(
+    "--correction",
+    type=click.Choice(["fdr", "max", "cluster"]),
+    default="fdr",
+    show_default=True,
+    help="For multiple tests: false discovery rate, or permutations of the maximum or of clusters.",
+)
+@click.option("--n-perm", default=5000, show_default=True, help="Permutations.")
+@click.option(
+    "--threshold", default=0.05, show_default=True, help="The p under which a test joins a cluster."
+)
+@click.option(
+    "--cluster-size",
+    type=click.Choice(["mass", "extent"]),
+    default="mass",
+    show_default=True,
+    help="The sum of a cluster's statistics, or its number of tests.",
 )
 @click.option(
     "--family",
@@ -81,171 +106,147 @@ class _Options:
     help="Correct for multiple tests within their levels.  [default: over all tests]",
 )
 @click.option("--confidence", default=0.95, show_default=True, help="Coverage of the intervals.")
-@click.option(
-    "--out",
-    type=click.Path(path_type=Path),
-    metavar="DIR",
-    help="The folder to write to.  [default: NAME_compare]",
-)
-@overwrite_option
-def command(
-    results: Path, groups: Path | None, out: Path | None, overwrite: bool, **given: Any
-) -> None:
+@seed_option
+@jobs_option
+@report_option
+@table_options
+def command(**given: Any) -> None:
     """Test every measure for a difference between groups or conditions.
 
     RESULTS is a table from `synchra analyze`, or the folder that holds it. GROUPS is a table
-    (CSV, XLSX or Parquet) with one row a subject or a recording.
+    (CSV, XLSX or Parquet) with one row a subject or a recording; the participants.tsv of a BIDS
+    data set is found without it.
 
     \b
-    synchra compare cohort_synchra patients.csv --by diagnosis
-    synchra compare cohort_synchra --pattern '{subject}_{condition}' --by condition
-    synchra compare nights_synchra --by stage --levels W,N2,REM
+    synchra compare cohort_synchra patients.csv --by diagnosis --covariates age
+    synchra compare cohort_synchra --pattern '{subject}_{condition}' --correction cluster
+    synchra compare bids_synchra --by task --interaction group
+    synchra compare nights_synchra --by stage --levels W,N2,REM --omnibus
     """  # noqa: D301
-    options, source = _Options(**given), _results_file(results)
-    out = out or Path(f"{(results.resolve().name if results.is_dir() else results.stem)}_compare")
-    _check_out(out, overwrite)
-    messages: list[str] = []
-    try:
-        with collect_warnings() as messages:
-            tests, used = _run(source, groups, options, out)
-    finally:
-        for message in messages:
-            warn(message)
-    inputs = [_results.describe_file(path) for path in (source, groups) if path]
-    parameters = vars(options) | used
-    _results.write_record(out, "compare", parameters=parameters, inputs=inputs, warnings=messages)
-    _print_tests(tests)
-    click.echo(f"Wrote {out}")
+    options = _Options(**given)
+    folder = options.folder("compare", [*_FILES, *[_results.REPORT_NAME] * options.report])
+    with recorded_warnings() as messages:
+        named = [options.by, options.interaction, options.correlate]
+        needed = [*filter(None, named), *split_list(f"{options.split},{options.covariates}")]
+        source = Source.read(options, needed)
+        design = _design(source, options)
+        tests = _test(source, design, options)
+        means, points = _means(source, design)
+    folder.inputs += source.found
+    parameters = options.parameters(**design)
+    outcome = _report.Outcome(options.name, tests, points, parameters, source.positions(), messages)
+    files: dict[str, Any] = {"tests.csv": tests, "subject_means.csv": means}
+    if "cluster" in tests:
+        files["clusters.csv"] = outcome.clusters
+    files |= _report.comparison_files(outcome) if options.report else {}
+    folder.write(files, parameters=parameters, warnings=messages)
+    _show(outcome)
+    say(f"Wrote {folder.path}" + f"; open {folder.path / _results.REPORT_NAME}" * options.report)
 
 
-def _results_file(results: Path) -> Path:
-    if not results.is_dir():
-        return results
-    held = [path for end in ("csv", "parquet") if (path := results / f"results.{end}").is_file()]
-    if len(held) != 1:
-        raise ValueError(
-            f"{results} must hold one of results.csv and results.parquet, and holds "
-            f"{'both' if held else 'neither'}; name a table from `synchra analyze`"
-        )
-    return held[0]
+def _design(source: Source, options: _Options) -> dict[str, Any]:
+    """Return the columns that the options name, and what was chosen for the user."""
+    score = options.correlate and source.column(options.correlate)
+    by = source.by(options.by) if options.by or not score else None
+    design: dict[str, Any] = {
+        "by": by,
+        "levels": source.choose_levels(by, options.levels) if by else options.levels,
+        "subject": source.subject,
+        "split": source.columns(options.split),
+        "covariates": source.columns(options.covariates),
+        "interaction": options.interaction and source.column(options.interaction),
+        "correlate": score,
+        "average": source.average,
+    }
+    source.as_numbers([*design["covariates"], *filter(None, [score])])
+    design["unit"] = _unit(source, by, options) if by and not score else options.unit
+    apart = [source.subject, *filter(None, [by, design["interaction"]]), *design["split"]]
+    mixed = source.conditions(apart) if design["unit"] == "subject" else []
+    design["averaged"] = mixed + ["recording"] * source.has_repeats([*apart, *mixed])
+    return design
 
 
-def _check_out(out: Path, overwrite: bool) -> None:
-    """Refuse also with ``overwrite`` to replace the run record of another command."""
-    try:
-        owner = json.loads((out / _results.RECORD_NAME).read_bytes())["command"]
-    except (OSError, ValueError, KeyError, TypeError):
-        owner = "compare"
-    if owner != "compare":
-        raise FileExistsError(f"{out} holds the results of `synchra {owner}`; choose another --out")
-    _results.check_folder(out, _FILES, overwrite=overwrite)
+def _unit(source: Source, by: str, options: _Options) -> str:
+    """Return the unit. Unless one is named, that of an experiment on one or two is the trial."""
+    table, origin = source.table, click.get_current_context().get_parameter_source("unit")
+    if origin is not ParameterSource.DEFAULT or options.paired or "trial" not in table:
+        return options.unit
+    n_subjects = table[source.subject].nunique()
+    if n_subjects >= _LEAST_SUBJECTS or table["trial"].isna().all():
+        return options.unit
+    return "trial" if source.varies_within(by, [source.subject]) else options.unit
 
 
-def _run(
-    source: Path, groups: Path | None, options: _Options, out: Path
-) -> "tuple[pd.DataFrame, dict[str, Any]]":
-    """Write the tables and figures; return the tests, and the choices made for the user."""
-    from .._report import comparison_figures
-    from .._results import subject_column, usable_rows
-
-    table, by = _read(source, groups, options)
-    table, levels = _with_levels(table, by, options.levels)
-    subject, split = subject_column(table, options.subject), split_list(options.split)
-    design = {name: getattr(options, name) for name in ("test", "paired", "unit", "confidence")}
-    family = split_list(options.family)
-    tests = stats.compare(
-        table, by, levels=levels, subject=subject, split=split, family=family, **design
-    )
-    if tests["p"].isna().all():
-        raise ValueError(
-            "no test has a result: each needs two subjects a group, and values that vary"
-        )
-    with collect_warnings():  # `compare` has reported the rows that are left out.
-        rows = usable_rows(table, "value", [by, subject, *split])
-        means = stats.subject_means(rows, [*split, by], subject=subject)
-    points = means if options.unit == "subject" else rows
-    figures = comparison_figures(points, tests, by, split, levels)
-    out.mkdir(parents=True, exist_ok=True)
-    for name in (_results.RECORD_NAME, *_FILES):
-        (out / name).unlink(missing_ok=True)
-    _results.write_table(tests, out / "tests.csv")
-    _results.write_table(means, out / "subject_means.csv")
-    for name, figure in figures.items():
-        with _results.atomic(out / f"{name}.png") as partial:
-            figure.savefig(partial, dpi=150)
-    return tests, {"by": by, "levels": levels, "subject": subject}
-
-
-def _read(source: Path, groups: Path | None, options: _Options) -> "tuple[pd.DataFrame, str]":
-    """Return the joined and filtered table, and the column to compare."""
-    from .._results import list_cells, require
-
-    table = io.read_table(source)
-    require(table, "value", name=str(source))
-    candidates = [c for c in ("group", "condition", "stage", "event") if c in table]
-    if groups or options.pattern:
-        described, before = io.read_table(groups) if groups else None, [*table, "subject"]
-        table = stats.join_groups(table, described, on=options.on, pattern=options.pattern)
-        candidates = [column for column in table.columns if column not in before] or candidates
-    for condition in options.where:
-        column, equals, cells = condition.partition("=")
-        if not equals or not split_list(cells):
-            raise click.UsageError(f"--where takes COLUMN=A,B, got {condition!r}")
-        require(table, column.strip())
-        table = table[table[column.strip()].isin(_cells(table, column.strip(), split_list(cells)))]
-    if options.by is None and len(candidates) != 1:
-        hint = f"one of {list_cells(candidates, 30)}" if candidates else "from GROUPS or --pattern"
-        raise click.UsageError(f"name the column to compare with --by: {hint}")
-    by = options.by or str(candidates[0])
-    require(table, by)
-    return table, by
-
-
-def _cells(table: "pd.DataFrame", column: str, texts: Iterable[str]) -> list[Any]:
-    """Return the values of a column that were typed as ``texts``."""
-    from .._results import as_text, list_cells
-
-    held = {as_text(cell): cell for cell in table[column].dropna().drop_duplicates()}
-    if unknown := [text for text in texts if text not in held]:
-        raise ValueError(
-            f"column {column!r} has no {list_cells(unknown)}; it has {list_cells(held, 20)}"
-        )
-    return [held[text] for text in texts]
-
-
-def _with_levels(
-    table: "pd.DataFrame", by: str, text: str | None
-) -> "tuple[pd.DataFrame, list[Any]]":
-    """Keep the rows of the chosen levels, under their new names. Levels of one name are merged."""
-    from .._results import levels_of
-
-    if text is None:
-        levels = names = levels_of(table[by])
+def _test(source: Source, design: dict[str, Any], options: _Options) -> pd.DataFrame:
+    shared = {k: design[k] for k in ("by", "levels", "subject", "split", "covariates", "average")}
+    shared |= {
+        k: getattr(options, k) for k in ("n_perm", "threshold", "cluster_size", "confidence")
+    }
+    shared |= {"rng": options.seed, "n_jobs": options.jobs, "positions": source.positions()}
+    shared["correction"] = None if options.correction == "fdr" else options.correction
+    own = ("a", "b", "group_a", "group_b")
+    shared["family"] = [x if x in own else source.column(x) for x in split_list(options.family)]
+    if design["correlate"]:
+        shared["method"] = _correlation_method(options)
+        tests = stats.correlate(source.table, design["correlate"], **shared)
     else:
-        typed = [item.partition("=") for item in split_list(text)]
-        levels = _cells(table, by, [old.strip() for old, _, _ in typed])
-        names = [new.strip() or old.strip() for old, _, new in typed]
-    rows = table[table[by].isin(levels) | table[by].isna()]
-    renamed = rows[by].astype(object).map(dict(zip(levels, names, strict=True)))
-    return rows.assign(**{by: renamed}), list(dict.fromkeys(names))
+        shared |= {name: getattr(options, name) for name in ("test", "paired", "omnibus")}
+        shared |= {name: design[name] for name in ("unit", "interaction")}
+        tests = stats.compare(source.table, **shared)
+    if tests["p"].isna().all():
+        trials = "; for the trials of one subject, add --unit trial" * ("trial" in source.table)
+        raise ValueError(
+            f"no test has a result: each needs two subjects a group, and values that vary{trials}"
+        )
+    if options.correction == "fdr" and options.n_perm != 5000:
+        warn("--n-perm has no effect without --correction max or cluster")
+    return tests
 
 
-def _test_text(test: str) -> str:
-    return f"{test}, {'paired by subject' if test in ('wilcoxon', 'paired-t') else 'unpaired'}"
+def _correlation_method(options: _Options) -> str:
+    others = {
+        "--interaction": options.interaction,
+        "--omnibus": options.omnibus,
+        "--unpaired": options.paired is False,
+        f"--unit {options.unit}": options.unit != "subject",
+        f"--test {options.test}": options.test not in ("rank", "t"),
+    }
+    if clash := [name for name, given in others.items() if given]:
+        raise click.UsageError(f"--correlate cannot be combined with {list_cells(clash)}")
+    return "spearman" if options.test == "rank" else "pearson"
 
 
-def _print_tests(tests: "pd.DataFrame") -> None:
-    from .._results import as_text, varying
+def _means(source: Source, design: dict[str, Any]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the subjects' means, and the values that were tested."""
+    table, roles = source.table, [design[name] for name in ("by", "interaction")]
+    apart = [*design["split"], *filter(None, roles)]
+    with collect_warnings():  # The test has reported the rows that are left out.
+        for column in apart:
+            table = stats.one_spelling(table, column, source.subject)
+        variables = [*design["covariates"], *filter(None, [design["correlate"]])]
+        rows = _results.usable_rows(table, "value", [source.subject, *apart, *variables])
+        options: dict[str, Any] = {"subject": source.subject, "average": source.average}
+        means = points = stats.subject_means(rows, apart, **options)
+        if design["unit"] == "trial":
+            trials = [x for x in ("recording", "trial") if x in rows]
+            points = stats.subject_means(rows, [*apart, *trials], **options)
+    if score := design["correlate"]:
+        keys = [source.subject, *apart]
+        scores = rows.groupby(keys, observed=True)[score].mean()
+        means = points = means.join(scores, on=keys)
+    return means, rows if design["unit"] == "window" else points
 
-    keys = varying(tests, tests.columns[: list(tests.columns).index("a")])
-    best = tests.sort_values("p", kind="stable")[:_MOST_PRINTED]
-    shown = best[[*keys, "a", "b", "n_a", "n_b"]].astype(object)
-    shown = shown.map(as_text, na_action="ignore").where(shown.notna(), "")
-    for column in ("mean_a", "mean_b", "d", "p", "q"):
-        shown[column] = best[column].map("{:.3g}".format)
-    click.echo(shown.to_string(index=False))
-    rest = f"; the {len(best)} smallest p are shown" if len(best) < len(tests) else ""
-    click.echo(
-        f"{(tests['q'] < 0.05).sum()} of {tests['p'].count()} tests "
-        f"({'; '.join(map(_test_text, tests['test'].unique()))}) have q < 0.05{rest}."
+
+def _show(outcome: "_report.Outcome") -> None:
+    say(
+        outcome.best(_MOST_PRINTED if "cluster" not in outcome.tests else _MOST_CLUSTERS).to_string(
+            index=False
+        )
     )
+    if "cluster" in outcome.tests and len(outcome.clusters):
+        say(f"\n{outcome.best_clusters(_MOST_CLUSTERS).to_string(index=False)}\n")
+    for column in outcome.design["averaged"]:
+        say(f"Averaged within subjects: each {column}. Keep them apart with --split or --pattern.")
+    if outcome.design["unit"] == "trial":
+        say("Trials were tested, not subjects.")
+    say(outcome.summary)

@@ -24,5 +24,6 @@ from ._style import (
     capitalized as capitalized,
     finish as finish,
     legend_label as legend_label,
+    name_ticks as name_ticks,
     value_label as value_label,
 )

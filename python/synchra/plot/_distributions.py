@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
 from numpy.typing import ArrayLike
 
@@ -26,6 +27,7 @@ from .._results import (
 from .._types import FloatArray
 from ._style import (
     COLORS,
+    GREY,
     axes,
     capitalized,
     finish,
@@ -50,6 +52,7 @@ def box_plot(
     levels: Sequence[Any] | None = None,
     tests: pd.DataFrame | None = None,
     points: bool = True,
+    subject: str | None = None,
     value: str = "value",
     ax: Axes | None = None,
 ) -> Axes:
@@ -67,9 +70,11 @@ def box_plot(
         The columns along the horizontal axis; by default the feature columns that vary.
     tests : DataFrame, optional
         From `synchra.stats.compare`; rows about other data are ignored. One, two and three stars
-        mark q under 0.05, 0.01 and 0.001.
+        mark ``p_corrected``, or else ``q``, under 0.05, 0.01 and 0.001.
     points : bool
         Draw every value of a box that has at most 200; otherwise only those beyond the whiskers.
+    subject : str, optional
+        The column by which paired points are joined with lines.
 
     Examples
     --------
@@ -78,7 +83,7 @@ def box_plot(
     >>> box_plot(table, "group", ax=Figure().subplots()).get_xlabel()
     'Group'
     """
-    require(table, by, value, *as_columns(x))
+    require(table, by, value, *as_columns(x), *as_columns(subject))
     keys = varying(table, [c for c in FEATURE_COLUMNS if c != by]) if x is None else as_columns(x)
     levels = levels_of(table[by], levels)
     rows = usable_rows(table[table[by].isin(levels)] if levels else table, value, [by])
@@ -88,9 +93,12 @@ def box_plot(
     for i, (key, part) in enumerate(grouped(rows, keys)):
         names.append(feature_name(keys, key))
         at = dict(zip(levels, i + offsets, strict=True))
+        width = spacing * (0.85 if keys and not subject else 0.6)
         for j, level in enumerate(levels):
             values = part.loc[part[by] == level, value].to_numpy()
-            _draw_box(ax, values, at[level], spacing * (0.85 if keys else 0.6), j, points)
+            _draw_box(ax, values, at[level], width, j, points, 0 if subject else 0.6 * width)
+        if subject and points:
+            _join_pairs(ax, part.pivot_table(value, subject, by, observed=True), at)
         if tests is not None:
             marks.append((_brackets(tests, part, at), part[value].max()))
     _draw_brackets(ax, marks, np.ptp(rows[value].to_numpy()))
@@ -107,7 +115,7 @@ def _color(index: int, alpha: float = 1.0) -> tuple[float, float, float, float]:
 
 
 def _draw_box(
-    ax: Axes, values: FloatArray, at: float, width: float, index: int, points: bool
+    ax: Axes, values: FloatArray, at: float, width: float, index: int, points: bool, spread: float
 ) -> None:
     if not len(values):
         return
@@ -128,7 +136,15 @@ def _draw_box(
     if points:
         # Steps of the golden ratio spread the points evenly, and the same way every time.
         jitter = (0.5 + np.arange(len(values)) * 0.618) % 1 - 0.5
-        ax.plot(at + 0.6 * width * jitter, values, ".", markersize=4, color=_color(index))
+        ax.plot(at + spread * jitter, values, ".", markersize=4, color=_color(index))
+
+
+def _join_pairs(ax: Axes, values: pd.DataFrame, at: Mapping[Any, float]) -> None:
+    """Draw a line through each row, which has a column for each level."""
+    if len(values) <= _MOST_POINTS:
+        heights = values.set_axis(list(values.columns), axis=1).reindex(columns=list(at))
+        lines = np.stack(np.broadcast_arrays(list(at.values()), heights.to_numpy(float)), axis=-1)
+        ax.add_collection(LineCollection(list(lines), colors=GREY, linewidths=0.5, zorder=1))
 
 
 def _brackets(
@@ -151,7 +167,9 @@ def _brackets(
         )
     found = [
         (min(at[a], at[b]), max(at[a], at[b]), "*" * sum(q < limit for limit in _STARS))
-        for a, b, q in zip(tests["a"], tests["b"], tests["q"], strict=True)
+        for a, b, q in zip(
+            tests["a"], tests["b"], tests.get("p_corrected", tests["q"]), strict=True
+        )
     ]
     return sorted((mark for mark in found if mark[2]), key=lambda mark: mark[1] - mark[0])
 

@@ -1,16 +1,22 @@
 from ._classify import Classification as Classification, classify as classify
-from ._compare import compare as compare, subject_means as subject_means
+from ._compare.tests import compare as compare, correlate as correlate
 from ._explain import (
     Ablation as Ablation,
     ablation as ablation,
     permutation_importance as permutation_importance,
 )
 from ._join import join_groups as join_groups
-from ._pls import PLSResult as PLSResult, behavioral_pls as behavioral_pls
+from ._pls import (
+    PLSResult as PLSResult,
+    TaskPLSResult as TaskPLSResult,
+    behavioral_pls as behavioral_pls,
+    task_pls as task_pls,
+)
 from ._reshape import (
     feature_matrix as feature_matrix,
     moving_average as moving_average,
     pair_matrix as pair_matrix,
+    subject_means as subject_means,
 )
 from ._samples import (
     Comparison as Comparison,
@@ -21,4 +27,9 @@ from ._samples import (
 
 # isort: split
 # Internal: for Synchra's other packages.
+from ._join import join_compactly as join_compactly
 from ._matrices import align as align, is_constant as is_constant, moments as moments
+from ._names import (
+    find_name as find_name,
+    one_spelling as one_spelling,
+)

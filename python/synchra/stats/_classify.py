@@ -1,7 +1,8 @@
 """Classification that is tested on one held-out subject at a time."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,9 +15,13 @@ from sklearn.utils.parallel import Parallel, delayed
 from .. import _checks
 from .._errors import warn
 from .._results import levels_of, list_cells
-from .._types import BoolArray, FloatArray, IntArray, Seed
+from .._terminal import progress_callback
+from .._types import BoolArray, FloatArray, IntArray, Progress, Seed
 from ._matrices import align, as_matrix, complete_rows, usable_columns
-from ._models import FoldModel, Recipe, fit_fold, make_recipe
+from ._models import FoldModel, Recipe, fit_fold, for_classes, make_recipe
+
+# A subject leans to a class from this far along the way from the cohort's mix to that class alone.
+_LEAN = 1 / 3
 
 
 class Cohort(NamedTuple):
@@ -33,6 +38,8 @@ class Cohort(NamedTuple):
     columns: "pd.Index[Any]"
     #: The columns as they were given, usable or not.
     all_columns: "pd.Index[Any]"
+    #: The negative and the positive label, as the user gave them.
+    classes: tuple[Any, ...] = (False, True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +62,10 @@ class Classification:
         One row a usable input row, under its index: ``subject``, ``positive``, ``score``.
     selected : DataFrame of bool
         Subjects by features: what the model that left out this subject used.
+    p : float
+        The share of permutations, counting the data as one, with at least this ``auc``. NaN
+        without ``n_perm``.
+    null_aucs : ndarray, shape (n_perm,)
     """
 
     auc: float
@@ -67,6 +78,8 @@ class Classification:
     selected: pd.DataFrame = field(repr=False)
     _cohort: Cohort = field(repr=False)
     _models: dict[int, FoldModel] = field(repr=False)
+    p: float = math.nan
+    null_aucs: FloatArray = field(default_factory=lambda: np.empty(0), repr=False)
 
 
 def classify(
@@ -79,8 +92,10 @@ def classify(
     n_select: int | None = None,
     positive: Any = None,
     rebalance: bool = True,
+    n_perm: int = 0,
     rng: Seed = None,
     n_jobs: int = 1,
+    progress: Progress | bool | None = None,
 ) -> Classification:
     """Train on all subjects but one, score that one, and repeat for each.
 
@@ -104,12 +119,17 @@ def classify(
     positive : optional
         The label of the positive class; by default the later one in category or sorted order.
     rebalance : bool
-        If every subject has one class only, withhold from each training set also one subject of
-        the other class. Otherwise the training set is always short of the class under test, and
-        the pooled AUC of pure noise falls below 0.5.
+        With a subject who has mostly one class, withhold from training also one who has mostly
+        the other. Otherwise the training set is always short of the class under test, and the
+        pooled AUC of pure noise falls below 0.5.
+    n_perm : int
+        Repeat everything this often with permuted labels, for the p value of ``auc``. Subjects
+        who have one class exchange their labels; in one who has both, the two swap at random.
     rng : int or Generator, optional
     n_jobs : int
         Processes; -1 for all cores. The result does not depend on it.
+    progress : bool or callable, optional
+        True draws a bar for the permutations; a function is called with (done, total).
 
     Examples
     --------
@@ -120,7 +140,54 @@ def classify(
     """
     recipe, n_jobs = make_recipe(model, params, n_select), _checks.jobs(n_jobs)
     cohort = make_cohort(features, labels, subjects, positive, rebalance)
-    return cross_validate(cohort, recipe, fold_seeds(cohort, rng), n_jobs)
+    n_perm, generator = _checks.integer("n_perm", n_perm, 0), np.random.default_rng(rng)
+    seeds = fold_seeds(cohort, generator)
+    result = cross_validate(cohort, recipe, seeds, n_jobs)
+    if not n_perm:
+        return result
+    _warn_of_few_labellings(cohort, n_perm)
+    tasks = (
+        delayed(_null_auc)(_relabelled(cohort, rebalance, generator), recipe, seeds)
+        for _ in range(n_perm)
+    )
+    null = np.empty(n_perm)
+    with progress_callback(progress, "Permutations") as show:
+        for i, value in enumerate(Parallel(n_jobs=n_jobs, return_as="generator")(tasks)):
+            null[i] = value
+            if show:
+                show(i + 1, n_perm)
+    p = (np.sum(~(null < result.auc - 1e-12)) + 1) / (n_perm + 1)
+    return replace(result, p=float(p), null_aucs=null)
+
+
+def _shares(labels: BoolArray, fold: IntArray) -> FloatArray:
+    """Return each subject's share of positive rows."""
+    return np.asarray(np.bincount(fold, labels) / np.bincount(fold))
+
+
+def _relabelled(cohort: Cohort, rebalance: bool, rng: np.random.Generator) -> Cohort:
+    """Permute whole subjects, since the rows of one are not independent."""
+    shares = _shares(cohort.labels, cohort.fold)
+    pure, swap = shares % 1 == 0, rng.random(len(shares)) < 0.5
+    swap[pure] = rng.permutation(shares[pure]) != shares[pure]
+    labels = cohort.labels ^ swap[cohort.fold]
+    return cohort._replace(labels=labels, partners=_partners(labels, cohort.fold, rebalance))
+
+
+def _warn_of_few_labellings(cohort: Cohort, n_perm: int) -> None:
+    shares = _shares(cohort.labels, cohort.fold)
+    n_pure = int((shares % 1 == 0).sum())
+    n_ways = math.comb(n_pure, int((shares == 1).sum())) * 2 ** (len(shares) - n_pure)
+    if n_ways < n_perm:
+        warn(
+            f"{len(shares)} subjects can be labelled in only {n_ways:,} ways, fewer than the "
+            f"{n_perm:,} permutations asked for, so p cannot fall much below {1 / n_ways:.2g}"
+        )
+
+
+def _null_auc(cohort: Cohort, recipe: Recipe, seeds: list[int]) -> float:
+    scores = _held_out(cohort, recipe, seeds, 1)[1]
+    return float(auc(cohort.labels[~np.isnan(scores)], scores[~np.isnan(scores)]))
 
 
 def make_cohort(
@@ -159,15 +226,16 @@ def make_cohort(
         rows=x.rows[keep],
         columns=x.columns[columns],
         all_columns=x.columns,
+        classes=(classes[positive == classes[0]], positive),
     )
 
 
 def _partners(labels: BoolArray, fold: IntArray, rebalance: bool) -> IntArray:
-    """Give each subject one of the other class, in turn, if no subject has both classes."""
-    partners = np.arange(fold.max() + 1)
-    negatives, positives = np.unique(fold[~labels]), np.unique(fold[labels])
-    disjoint = len(negatives) + len(positives) == len(partners)
-    if rebalance and disjoint and min(len(negatives), len(positives)) > 1:
+    """Give each subject who leans to one class one who leans to the other, in turn."""
+    shares, partners = _shares(labels, fold), np.arange(fold.max() + 1)
+    negatives = np.flatnonzero(shares <= (1 - _LEAN) * labels.mean())
+    positives = np.flatnonzero(1 - shares <= (1 - _LEAN) * (1 - labels.mean()))
+    if rebalance and min(len(negatives), len(positives)) > 1:
         partners[negatives] = np.resize(positives, len(negatives))
         partners[positives] = np.resize(negatives, len(positives))
     return partners
@@ -196,8 +264,11 @@ def auc(labels: BoolArray, scores: FloatArray) -> FloatArray:
     return np.asarray((rank_sum - n_positive * (n_positive + 1) / 2) / (n_positive * n_negative))
 
 
-def cross_validate(cohort: Cohort, recipe: Recipe, seeds: list[int], n_jobs: int) -> Classification:
-    """Fit every fold and gather the held-out scores."""
+def _held_out(
+    cohort: Cohort, recipe: Recipe, seeds: list[int], n_jobs: int
+) -> tuple[dict[int, FoldModel], FloatArray]:
+    """Return the model of each fold that has one, and each row's score."""
+    recipe = for_classes(recipe, cohort.classes)
     training = (~np.isin(cohort.fold, withheld) for withheld in enumerate(cohort.partners))
     fitted = Parallel(n_jobs=n_jobs)(
         delayed(fit_fold)(recipe, cohort.features, cohort.labels, rows, seed)
@@ -205,9 +276,16 @@ def cross_validate(cohort: Cohort, recipe: Recipe, seeds: list[int], n_jobs: int
     )
     models = {i: model for i, model in enumerate(fitted) if model is not None}
     scores = np.full(len(cohort.labels), np.nan)
-    selected = np.zeros((len(seeds), len(cohort.columns)), dtype=bool)
     for i, model in models.items():
         scores[cohort.fold == i] = model.score(cohort.features[cohort.fold == i])
+    return models, scores
+
+
+def cross_validate(cohort: Cohort, recipe: Recipe, seeds: list[int], n_jobs: int) -> Classification:
+    """Fit every fold and gather the held-out scores."""
+    models, scores = _held_out(cohort, recipe, seeds, n_jobs)
+    selected = np.zeros((len(seeds), len(cohort.columns)), dtype=bool)
+    for i, model in models.items():
         selected[i, model.columns] = True
     folds = _folds(cohort, scores)
     scored = _check_scored(cohort, scores)

@@ -163,7 +163,7 @@ def _paired_tests(aucs: pd.DataFrame, confidence: float) -> pd.DataFrame:
         result = run_test(both[:, 0], both[:, 1], True, "t", confidence)
         rows.append({"a": a, "b": b, **vars(result)})
         if len(both) and np.isnan(result.p):
-            untested.append(f"{a} against {b} ({why_untested(result)})")
+            untested.append(f"{a} against {b} ({why_untested(result.n_a, result.n_b)})")
     if untested:
         warn(f"{len(untested)} of {len(rows)} tests of the AUCs are NaN: {list_cells(untested, 2)}")
     tests = pd.DataFrame(rows)

@@ -1,19 +1,19 @@
 """Attach subjects, conditions and a table of groups to a table of results, by identifier."""
 
 import re
-from collections.abc import Collection, Iterable
-from pathlib import PurePosixPath
-from typing import Any, TypeAlias
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._errors import warn
 from .._results import as_text, list_cells, require
+from ._matching import Matcher
+from ._names import spelling
 
-#: An identifier as its words: lower case, and numbers without leading zeros.
-_Key: TypeAlias = tuple[str, ...]
-
-_SUFFIX = re.compile(r"\.(edf|bdf|gdf|vhdr|fif|fif\.gz|set|hea|mat|cnt|csv|tsv|txt|npy)$", re.I)
+_SUBJECT_COLUMNS = ("subject", "participantid", "subjectid", "participant")
+#: Columns that BIDS names give. One from a pattern or from the groups takes their place.
+_ENTITIES = ("subject", "session", "task", "run", "acquisition")
 
 
 def join_groups(
@@ -31,12 +31,13 @@ def join_groups(
         Results with a ``recording`` or ``subject`` column.
     groups : DataFrame, optional
         One row a recording or a subject. An identifier matches the table's subject, a recording's
-        whole name, or whole words in that name (``Subject02`` matches ``a/Subject02_1``). Case,
-        punctuation, leading zeros and a file suffix do not count. A bare number could be any
-        part of a name, so it needs ``pattern``.
+        whole name, or whole words in that name (``Subject02`` matches ``a/Subject02_1``). One that
+        is written alike wins; else case, punctuation, leading zeros, a file suffix and a subject's
+        prefix ``sub-`` do not count. A bare number could be any part of a name, so it needs
+        ``pattern``.
     on : str, optional
         The column of ``groups`` with the identifiers: by default the one called recording, else
-        subject, else the first.
+        subject or participant_id, else the first.
     pattern : str, optional
         What the recordings' names look like, such as ``"{subject}_{condition}"``. Each field
         becomes a column of text, and takes as little as it can; ``*`` skips text. Folders in the
@@ -57,15 +58,32 @@ def join_groups(
     0   S2_rest    0.4     S02      rest   34
     1   S1_task    0.5     S01      task   21
     """
+    return _join(table, groups, on, pattern, False)
+
+
+def join_compactly(
+    table: pd.DataFrame, groups: pd.DataFrame | None, on: str | None, pattern: str | None
+) -> pd.DataFrame:
+    """Do as `join_groups`, with the new columns as categories, which take a byte or two a row."""
+    return _join(table, groups, on, pattern, True)
+
+
+def _join(
+    table: pd.DataFrame,
+    groups: pd.DataFrame | None,
+    on: str | None,
+    pattern: str | None,
+    compact: bool,
+) -> pd.DataFrame:
     require(table)
     if groups is None and pattern is None:
         raise ValueError("pass groups, pattern or both")
     if pattern is not None:
-        table = _with_fields(table, pattern)
-    return table if groups is None else _with_groups(table, groups, on)
+        table = _attach(table, *_fields(table, pattern), compact)
+    return table if groups is None else _attach(table, *_groups(table, groups, on), compact)
 
 
-def _with_fields(table: pd.DataFrame, pattern: str) -> pd.DataFrame:
+def _fields(table: pd.DataFrame, pattern: str) -> tuple[str, pd.DataFrame, str]:
     require(table, "recording")
     fields, regex = _compile(pattern)
     names = table["recording"].dropna().unique()
@@ -73,7 +91,7 @@ def _with_fields(table: pd.DataFrame, pattern: str) -> pd.DataFrame:
     if not found:
         raise ValueError(f"pattern {pattern!r} fits no recording; they are {list_cells(names)}")
     described = pd.DataFrame(list(found.values()), index=list(found), columns=fields)
-    return _attach(table, "recording", described, f"do not fit the pattern {pattern!r}")
+    return "recording", described, f"do not fit the pattern {pattern!r}"
 
 
 def _compile(pattern: str) -> tuple[list[str], re.Pattern[str]]:
@@ -90,14 +108,18 @@ def _compile(pattern: str) -> tuple[list[str], re.Pattern[str]]:
     return fields, re.compile("(?:^|/)" + "([^/]+?)".join(literals) + "$")
 
 
-def _with_groups(table: pd.DataFrame, groups: pd.DataFrame, on: str | None) -> pd.DataFrame:
+def _groups(
+    table: pd.DataFrame, groups: pd.DataFrame, on: str | None
+) -> tuple[str, pd.DataFrame, str]:
     require(groups, *([] if on is None else [on]), name="groups")
-    named = {str(column).strip().lower(): column for column in groups.columns[::-1]}
+    named = {spelling(column): column for column in groups.columns[::-1]}
+    if subjects := [named[x] for x in _SUBJECT_COLUMNS if x in named]:
+        named["subject"] = subjects[0]
     on = on or named.get("recording", named.get("subject", groups.columns[0]))
     groups = _one_row_each(groups, on)
     # Beside a column of subjects, the identifiers are those of recordings.
     per_recording = on == named.get("recording") or named.get("subject", on) != on
-    column, rows = _find_rows(table, groups[on], per_recording)
+    column, rows = _find_rows(table, Matcher(groups, on), per_recording)
     if len(absent := groups[on].drop(index=list(rows.values()))):
         warn(
             f"{len(absent)} of {len(groups)} rows of the groups have no results: "
@@ -107,19 +129,19 @@ def _with_groups(table: pd.DataFrame, groups: pd.DataFrame, on: str | None) -> p
     if per_recording or (column == "recording" and "subject" in table):
         described = described.drop(columns=on)
     described = described.rename(columns={named.get("subject") if per_recording else on: "subject"})
-    return _attach(table, column, described, "are missing from the groups")
+    return column, described, "are missing from the groups"
 
 
 def _find_rows(
-    table: pd.DataFrame, identifiers: "pd.Series[Any]", per_recording: bool
+    table: pd.DataFrame, matcher: Matcher, per_recording: bool
 ) -> tuple[str, dict[Any, Any]]:
     """Return the column of the table that the identifiers match, and the matches."""
     order = ["recording", "subject"] if per_recording else ["subject", "recording"]
     columns = [column for column in order if column in table] or ["recording"]
     require(table, *columns)
+    identifiers = matcher.identifiers
     for column in columns:
-        names = table[column].dropna().unique()
-        if rows := _match(names, identifiers, in_words=column == "recording"):
+        if rows := matcher.match(table[column].dropna().unique(), column == "recording"):
             return column, rows
     raise ValueError(
         f"no {columns[0]} ({list_cells(table[columns[0]].unique(), 3)}) matches column "
@@ -134,7 +156,7 @@ def _one_row_each(groups: pd.DataFrame, on: str) -> pd.DataFrame:
         warn(f"{n_blank} rows of the groups have no {on!r} and are left out")
     groups = groups.dropna(subset=[on])
     keyed = groups.copy()
-    keyed[on] = [" ".join(_key(name)) for name in groups[on]]
+    keyed[on] = groups[on].map(as_text)
     repeated = keyed.duplicated()
     if (conflict := keyed.duplicated(on) & ~repeated).any():
         raise ValueError(
@@ -154,55 +176,22 @@ def _tidy_cell(cell: Any) -> Any:
     return cell.strip() or None if isinstance(cell, str) else cell
 
 
-def _key(name: Any) -> _Key:
-    words = re.findall(r"[^\W_]+", _SUFFIX.sub("", as_text(name)).casefold())
-    return tuple(re.sub(r"(?<!\d)0+(?=\d)", "", word) for word in words)
-
-
-def _match(names: Iterable[Any], identifiers: "pd.Series[Any]", in_words: bool) -> dict[Any, Any]:
-    """Map each name that has one to the label of its row in ``identifiers``."""
-    row_of: dict[_Key, Any] = {_key(name): row for row, name in identifiers.items()}
-    matched = {}
-    for name in names:
-        whole = [_key(name), _key(PurePosixPath(as_text(name)).name)]
-        keys = [key for key in whole if key in row_of][:1]
-        if not keys and in_words:
-            keys = _contained(whole[0], row_of)
-        if len(keys) > 1:
-            raise ValueError(
-                f"recording {name} matches several rows of the groups "
-                f"({list_cells(identifiers.at[row_of[key]] for key in keys)}); say with a pattern "
-                "which part of the name is the subject"
-            )
-        if keys:
-            matched[name] = row_of[keys[0]]
-    return matched
-
-
-def _contained(words: _Key, known: Collection[_Key]) -> list[_Key]:
-    """Return the known runs of words, but for bare numbers and runs inside longer ones."""
-    spans = [
-        (i, j)
-        for j in range(len(words) + 1)
-        for i in range(j)
-        if words[i:j] in known and not "".join(words[i:j]).isdigit()
-    ]
-    outer = [(i, j) for i, j in spans if sum(k <= i and j <= m for k, m in spans) == 1]
-    return list(dict.fromkeys(words[i:j] for i, j in outer))
-
-
-def _attach(table: pd.DataFrame, column: str, described: pd.DataFrame, cause: str) -> pd.DataFrame:
+def _attach(
+    table: pd.DataFrame, column: str, described: pd.DataFrame, cause: str, compact: bool
+) -> pd.DataFrame:
     """Add the columns of ``described``, which is indexed by the values of ``column``."""
-    if clash := [name for name in described.columns if name in table and name != "subject"]:
+    if clash := [name for name in described.columns if name in table and name not in _ENTITIES]:
         raise ValueError(f"the table already has a column {list_cells(clash)}; rename the new one")
-    row = described.index.get_indexer(pd.Index(table[column]))
+    codes, names = pd.factorize(table[column])
+    row = np.append(described.index.get_indexer(pd.Index(list(names))), -1)[codes]
     if (row < 0).any():
         lost = table[column][row < 0].unique()
         warn(
             f"{len(lost)} of {table[column].nunique(dropna=False)} {column}s {cause} and are left "
             f"out ({(row < 0).sum()} rows): {list_cells(lost)}"
         )
-    joined = table[row >= 0].reset_index(drop=True)
+        table, row = table[row >= 0], row[row >= 0]
+    joined = table.reset_index(drop=True)
     for name, cells in described.items():
-        joined[name] = cells.array.take(row[row >= 0])
+        joined[name] = (cells.astype("category") if compact else cells).array.take(row)
     return joined

@@ -14,7 +14,7 @@ from .._results import list_cells, numbers
 from .._types import BoolArray, FloatArray
 
 # Averages of one constant differ by rounding; a rank test would read an order into that.
-_ROUNDING = 64 * np.finfo(np.float64).eps
+ROUNDING = 64 * np.finfo(np.float64).eps
 
 
 class Matrix(NamedTuple):
@@ -37,7 +37,7 @@ def check_confidence(confidence: object) -> float:
 def is_constant(values: FloatArray) -> BoolArray:
     """Return whether finite values agree along the first axis, but for rounding."""
     high, low = values.max(axis=0), values.min(axis=0)
-    return np.asarray(high - low <= _ROUNDING * np.maximum(np.abs(high), np.abs(low)))
+    return np.asarray(high - low <= ROUNDING * np.maximum(np.abs(high), np.abs(low)))
 
 
 def moments(values: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:

@@ -1,7 +1,7 @@
 """Fit one fold: scaling, feature selection and a classifier, from the training rows alone."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -80,6 +80,27 @@ def make_recipe(model: Any, params: Mapping[str, Any] | None, n_select: int | No
         _checks.choice("the MLP's activation", estimator.activation, ["relu"])
         _checks.integer("the MLP's max_iter", estimator.max_iter)
     return Recipe(estimator, stop_early, n_select)
+
+
+def for_classes(recipe: Recipe, classes: Sequence[Any]) -> Recipe:
+    """Restate the parameters that name or order the user's labels for False and True."""
+    changes: dict[str, Any] = {}
+    for name, value in recipe.estimator.get_params().items():
+        kind = name.rpartition("__")[2]
+        if kind == "class_weight" and isinstance(value, Mapping):
+            changes[name] = _keyed_by_side(value, list(classes))
+        elif kind in ("priors", "class_prior") and value is not None and classes[0] > classes[1]:
+            changes[name] = list(value)[::-1]
+    return replace(recipe, estimator=clone(recipe.estimator).set_params(**changes))
+
+
+def _keyed_by_side(weights: Mapping[Any, float], classes: list[Any]) -> dict[bool, float]:
+    """Keys that are not the labels may be False and True, for the negative and positive class."""
+    by_side = all(isinstance(key, bool) for key in weights) and not isinstance(classes[0], bool)
+    for keys in ([False, True],) if by_side else (classes, [False, True]):
+        if all(key in keys for key in weights):
+            return {bool(keys.index(key)): weight for key, weight in weights.items()}
+    raise ValueError(f"class_weight must have the labels {classes} as keys, got {list(weights)}")
 
 
 def fit_fold(

@@ -11,29 +11,71 @@ from .._results import (
     GAP_STEPS,
     ColumnNames,
     as_columns,
-    feature_columns,
+    first_rows,
     list_cells,
     numbers,
     require,
+    row_codes,
     subject_column,
     usable_rows,
     varying,
 )
 from .._types import BoolArray, FloatArray
-from ._compare import subject_means
+from ._features import find_features, means_by, with_feature_keys
 
-_COURSE_COLUMNS = ("subject", "recording", *FEATURE_COLUMNS)
+_COURSE_COLUMNS = ("subject", "recording", "trial", *FEATURE_COLUMNS)
+
+
+def subject_means(
+    table: pd.DataFrame,
+    by: ColumnNames = (),
+    *,
+    subject: str | None = None,
+    value: str = "value",
+    average: ColumnNames = (),
+) -> pd.DataFrame:
+    """Average each subject's windows, for every feature and every level of the columns ``by``.
+
+    ``subject`` names the column that identifies a subject: by default ``subject`` if there is
+    one, else ``recording``. ``average`` names feature columns to average over too. Values that
+    are not finite are left out with a warning.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"recording": ["a", "a", "b"], "value": [1.0, 2.0, 5.0]})
+    >>> subject_means(table)
+      recording  value
+    0         a    1.5
+    1         b    5.0
+    """
+    needed = as_columns([subject_column(table, subject), *as_columns(by)])
+    require(table, *needed, value, *as_columns(average))
+    rows, keys = with_feature_keys(
+        usable_rows(table, value, needed), [*needed, value, *as_columns(average)]
+    )
+    features = find_features(rows, keys, value)
+    cases = row_codes(rows, needed)
+    codes = pd.factorize(cases * len(features.table) + features.codes)[0]
+    first = first_rows(codes)
+    parts = rows[needed].take(first), features.table.take(features.codes[first])
+    means = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
+    return means.assign(**{value: means_by(codes, features.values, len(first))})
 
 
 def feature_matrix(
-    table: pd.DataFrame, *, index: ColumnNames | None = None, value: str = "value"
+    table: pd.DataFrame,
+    *,
+    index: ColumnNames | None = None,
+    value: str = "value",
+    average: ColumnNames = (),
 ) -> pd.DataFrame:
     """Return one row a subject and one column a feature, averaged over windows.
 
     This is the input of `behavioral_pls` and `classify`. ``index`` names the columns that make
     a row: by default ``subject``, else ``recording``; ``["recording", "start"]`` keeps the
     windows apart. The columns are labelled by the feature columns that vary. Both axes keep the
-    table's order, and a feature that a subject lacks is NaN.
+    table's order, and a feature that a subject lacks is NaN. ``average`` names feature columns
+    to average over too.
 
     Examples
     --------
@@ -44,13 +86,17 @@ def feature_matrix(
     {'Fz': 3.0, 'Cz': 4.0}
     """
     keys = as_columns(index) or [subject_column(table, None)]
-    means = subject_means(table, keys[1:], subject=keys[0], value=value)
-    features = feature_columns(table, without=keys)
+    means = subject_means(table, keys[1:], subject=keys[0], value=value, average=average)
+    features = list(means.columns[len(keys) : -1])
     features = varying(table, features) or features[:1]
     rows = _labels(table.dropna(subset=keys), keys).unique()
     if not features:
         return means[[value]].set_axis(_labels(means, keys)).reindex(rows)
-    columns = _labels(table, features).unique()
+    # A feature without a usable value keeps its column.
+    skipped = [*keys, value, *as_columns(average)]
+    every, names = with_feature_keys(table.assign(**{value: numbers(table[value])}), skipped)
+    columns = _labels(find_features(every, names, value).table, features).unique()
+    columns = columns.append(_labels(means, features).unique()).unique()
     matrix = np.full((len(rows), len(columns)), np.nan)
     at = rows.get_indexer(_labels(means, keys)), columns.get_indexer(_labels(means, features))
     matrix[at] = means[value]
@@ -116,10 +162,10 @@ def _only(rows: pd.DataFrame, column: str, cell: str | None) -> pd.DataFrame:
 def moving_average(table: pd.DataFrame, n_windows: int, *, value: str = "value") -> pd.DataFrame:
     """Return the table with each time course smoothed by a centred mean of ``n_windows`` windows.
 
-    A time course is one feature of one recording, ordered by ``start``. The mean never reaches
-    across a gap: a value that is not finite, which stays as it is, or a pause of more than 1.5
-    usual steps. Near a gap or an end it takes the windows that there are. An even ``n_windows``
-    takes one more window before than after.
+    A time course is one feature of one recording, or of one trial, ordered by ``start``. The mean
+    never reaches across a gap: a value that is not finite, which stays as it is, or a pause of
+    more than 1.5 usual steps. Near a gap or an end it takes the windows that there are. An even
+    ``n_windows`` takes one more window before than after.
 
     Examples
     --------

@@ -1,21 +1,22 @@
 """Tests, effect sizes and intervals for two samples, and the false discovery rate."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special, stats
+from scipy import special
 
 from .. import _checks
 from .._errors import warn
 from .._types import FloatArray
-from ._matrices import align, check_confidence, is_constant, moments
+from ._batches import Ragged, compare_ragged
+from ._matrices import align, check_confidence, moments
 
 Test: TypeAlias = Literal["rank", "t", "ks", "chi2"]
 
-_NAMES = {
+TEST_NAMES = {
     ("rank", True): "wilcoxon",
     ("rank", False): "mann-whitney",
     ("t", True): "paired-t",
@@ -23,13 +24,7 @@ _NAMES = {
     ("ks", False): "kolmogorov-smirnov",
     ("chi2", False): "chi-square",
 }
-TESTS = tuple(dict.fromkeys(test for test, _ in _NAMES))
-# Beyond these sizes the exact distributions are slow and the normal ones are as good.
-_MOST_EXACT_RANKS = 200
-_MOST_EXACT_DF = 1000
-_MOST_EXACT_T = 30
-_MOST_BINS = 10
-_LEAST_PER_BIN = 5
+TESTS = tuple(dict.fromkeys(test for test, _ in TEST_NAMES))
 
 
 @dataclass(frozen=True)
@@ -118,7 +113,8 @@ def compare_samples(
         keep_x = keep_y = keep_x & keep_y
     result = run_test(x[keep_x], y[keep_y], paired, test, confidence)
     if math.isnan(result.p):
-        warn(f"p is NaN: {why_untested(result)} (n = {result.n_a} and {result.n_b})")
+        sizes = result.n_a, result.n_b
+        warn(f"p is NaN: {why_untested(*sizes)} (n = {sizes[0]} and {sizes[1]})")
     return result
 
 
@@ -131,13 +127,13 @@ def _sample(name: str, values: ArrayLike) -> FloatArray:
 
 def check_test(test: str, paired: bool) -> None:
     """Check that ``test`` exists for this design."""
-    if (_checks.choice("test", test, TESTS), paired) not in _NAMES:
+    if (_checks.choice("test", test, TESTS), paired) not in TEST_NAMES:
         raise ValueError(f"test must be 'rank' or 't' for paired samples, got {test!r}")
 
 
-def why_untested(result: Comparison) -> str:
-    """Say why a comparison has no p value."""
-    if min(result.n_a, result.n_b) < 2:
+def why_untested(n_a: int, n_b: int) -> str:
+    """Say why a comparison of samples of these sizes has no p value."""
+    if min(n_a, n_b) < 2:
         return "a group has fewer than two values"
     return "the values, or their paired differences, are constant"
 
@@ -146,88 +142,9 @@ def run_test(
     a: FloatArray, b: FloatArray, paired: bool, test: str, confidence: float
 ) -> Comparison:
     """Compare finite samples without checks or warnings."""
-    mean_a, mean_b = (float(x.mean()) if len(x) else math.nan for x in (a, b))
-    result = Comparison(_NAMES[test, paired], len(a), len(b), mean_a, mean_b, mean_b - mean_a)
-    if min(len(a), len(b)) < 2:
-        return result
-    if is_constant(np.stack([a, b]) if paired else np.concatenate([a, b])).all():
-        return result
-    result = _with_t_test(result, a, b, paired, confidence)
-    statistic, p, rank_biserial = _signed_rank(a, b) if paired else _rank_sum(a, b)
-    if test == "t":
-        statistic, p = result.statistic, result.p
-    elif test != "rank":
-        statistic, p = (stats.ks_2samp if test == "ks" else _chi_square)(a, b)[:2]
-    return replace(
-        result, rank_biserial=float(rank_biserial), statistic=float(statistic), p=float(p)
-    )
-
-
-def _with_t_test(
-    result: Comparison, a: FloatArray, b: FloatArray, paired: bool, confidence: float
-) -> Comparison:
-    """Add the t test, Cohen's d and their intervals, unless there is no spread to divide by."""
-    samples = [b - a] if paired else [a, b]
-    if all(is_constant(x) for x in samples):
-        return result
-    unit = max(np.ptp(x) for x in samples)  # Keeps the squares of tiny values from vanishing.
-    n = np.array([len(x) for x in samples])
-    variance = np.array([(x / unit).var(ddof=1) for x in samples])
-    error = math.sqrt((variance / n).sum())
-    welch_df = error**4 / ((variance / n) ** 2 / (n - 1)).sum()
-    t = result.difference / unit / error
-    half = float(special.stdtrit(welch_df, 0.5 + confidence / 2) * error * unit)
-    d = float(result.difference / unit / math.sqrt(np.average(variance, weights=n - 1)))
-    root_n = 1 / math.sqrt((1 / n).sum())
-    low, high = _noncentrality(d * root_n, int((n - 1).sum()), confidence) / root_n
-    return replace(
-        result,
-        ci_low=result.difference - half,
-        ci_high=result.difference + half,
-        d=d,
-        d_low=float(low),
-        d_high=float(high),
-        statistic=t,
-        p=2 * special.stdtr(welch_df, -abs(t)),
-    )
-
-
-def _noncentrality(t: float, df: int, confidence: float) -> FloatArray:
-    """Return the interval of the noncentrality of a t statistic (Steiger and Fouladi 1997)."""
-    tails = np.array([0.5 + confidence / 2, 0.5 - confidence / 2])
-    if df <= _MOST_EXACT_DF and abs(t) <= _MOST_EXACT_T:
-        bounds = np.asarray(special.nctdtrinc(df, tails, t))
-        if np.isfinite(bounds).all():
-            return bounds
-    # The noncentrality is t * sqrt(chi2 / df) plus a standard normal; add the two half-widths
-    # in quadrature, which is right both when either dominates and when df is large.
-    centre, *ends = t * np.sqrt(special.chdtri(df, [0.5, *tails]) / df)
-    half = np.hypot(np.sort(ends) - centre, special.ndtri(tails))
-    return np.asarray(centre + half * [-1, 1])
-
-
-def _signed_rank(a: FloatArray, b: FloatArray) -> tuple[float, float, float]:
-    differences = b - a
-    signed = differences[differences != 0]
-    ranks = stats.rankdata(np.abs(signed))
-    statistic, p = stats.wilcoxon(differences)
-    return statistic, p, ranks @ np.sign(signed) / ranks.sum()
-
-
-def _rank_sum(a: FloatArray, b: FloatArray) -> tuple[float, float, float]:
-    method = "auto" if max(len(a), len(b)) <= _MOST_EXACT_RANKS else "asymptotic"
-    u, p = stats.mannwhitneyu(b, a, method=method)
-    return u, p, 2 * u / (len(a) * len(b)) - 1
-
-
-def _chi_square(a: FloatArray, b: FloatArray) -> tuple[float, float]:
-    n_bins = int(np.clip(min(len(a), len(b)) // _LEAST_PER_BIN, 2, _MOST_BINS))
-    both = np.concatenate([a, b])
-    edges = np.quantile(both, np.arange(1, n_bins) / n_bins)
-    side: Literal["left", "right"] = "left" if edges[0] < both.max() else "right"
-    counts = np.array([np.bincount(edges.searchsorted(x, side), minlength=n_bins) for x in (a, b)])
-    statistic, p = stats.chi2_contingency(counts[:, counts.any(axis=0)])[:2]
-    return statistic, p
+    x, y = (Ragged(z, np.array([len(z)])) for z in (a, b))
+    fields = compare_ragged(x, y, paired, test, confidence)
+    return Comparison(TEST_NAMES[test, paired], **{k: z.item() for k, z in fields.items()})
 
 
 def benjamini_hochberg(p: ArrayLike) -> FloatArray:
@@ -245,8 +162,9 @@ def benjamini_hochberg(p: ArrayLike) -> FloatArray:
     tested = ~np.isnan(q)
     if (outside := (q < 0) | (q > 1)).any():
         raise ValueError(f"p must lie between 0 and 1, got {q[outside][0]}")
-    if tested.any():
-        q[tested] = stats.false_discovery_control(q[tested])
+    order = np.argsort(q[tested])[::-1]
+    scaled = q[tested][order] * (len(order) / np.arange(len(order), 0, -1))
+    q[tested] = np.minimum.accumulate(scaled)[np.argsort(order)]
     return q
 
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._threads import ordered_map
-from .._types import BoolArray, FloatArray, IntArray
+from ..._threads import ordered_map
+from ..._types import BoolArray, FloatArray, IntArray
 
 # A batch's largest array has about this many numbers: few enough for the cache, and enough for
 # NumPy to release the GIL around a batch of eigenproblems.
@@ -20,7 +20,7 @@ _ROUNDING = 1e-12
 
 
 class Decomposition(NamedTuple):
-    """The SVD ``y.T @ x / n = v @ diag(s) @ u.T`` of z-scored blocks, without its null part."""
+    """The SVD ``y.T @ x / n = v @ diag(s) @ u.T`` of centred blocks, without its null part."""
 
     x: FloatArray
     y: FloatArray
@@ -31,10 +31,10 @@ class Decomposition(NamedTuple):
     v: FloatArray
     #: ``v`` with the null part.
     full_v: FloatArray
-    correlations: FloatArray
 
 
-def _z_score(values: FloatArray) -> tuple[FloatArray, FloatArray]:
+def z_score(values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return the z-scores of columns that vary, and their SDs."""
     centred = values - values.mean(axis=0)
     peak = np.abs(centred).max(axis=0)
     centred /= peak
@@ -42,17 +42,15 @@ def _z_score(values: FloatArray) -> tuple[FloatArray, FloatArray]:
     return centred / sd, sd * peak
 
 
-def decompose(brain: FloatArray, behavior: FloatArray) -> Decomposition:
-    """Decompose the correlations of finite columns that all vary."""
-    (x, sd), (y, _) = _z_score(brain), _z_score(behavior)
+def factorise(x: FloatArray, y: FloatArray, spread: FloatArray, nothing: str) -> Decomposition:
+    """Decompose the products of two blocks; ``nothing`` is the error if they are all zero."""
     u, s, vt = np.linalg.svd(x.T @ y / len(x), full_matrices=False)
     signs = np.sign(vt[np.arange(len(s)), np.abs(vt).argmax(axis=1)])
     rank = int((s > _ROUNDING * max(s[0], 1)).sum())
     if not rank:
-        raise ValueError("every correlation between brain and behavior is zero")
-    u, v, spread = (u * signs)[:, :rank], vt.T * signs, sd / sd.max()
-    correlations = y.T @ _z_score((x * spread) @ u)[0] / len(x)
-    return Decomposition(x, y, spread, u, s[:rank], v[:, :rank], v, correlations)
+        raise ValueError(nothing)
+    v = vt.T * signs
+    return Decomposition(x, y, spread, (u * signs)[:, :rank], s[:rank], v[:, :rank], v)
 
 
 def _batches(draws: NDArray[Any], numbers_each: int) -> Iterator[NDArray[Any]]:
@@ -60,7 +58,7 @@ def _batches(draws: NDArray[Any], numbers_each: int) -> Iterator[NDArray[Any]]:
     return (draws[i : i + size] for i in range(0, len(draws), size))
 
 
-def _aligned(fit: Decomposition, cross: FloatArray) -> FloatArray:
+def aligned(fit: Decomposition, cross: FloatArray) -> FloatArray:
     """Return each draw's behaviour saliences after Procrustes rotation onto the original ones.
 
     Only needed with more behaviours than features. Otherwise both sets are complete orthonormal
@@ -125,14 +123,14 @@ def _permutation_tasks(
         cross = cross.swapaxes(0, 1)
         if not procrustes:
             return _reach_in_turn(cross, observed)
-        rotated = cross if square_v else _aligned(fit, cross).mT @ cross
+        rotated = cross if square_v else aligned(fit, cross).mT @ cross
         return np.asarray((np.vecdot(rotated, rotated) >= observed).sum(axis=0))
 
     for batch in _batches(orders(), q * n):
         yield partial(count, batch)
 
 
-def _inverse_sd(mean: FloatArray, mean_square: FloatArray) -> FloatArray:
+def inverse_sd(mean: FloatArray, mean_square: FloatArray) -> FloatArray:
     """Return 1 / SD, and 0 for a constant, whose correlations thereby count as 0."""
     variance = mean_square - mean**2
     return 1 / np.sqrt(np.where(variance > _ROUNDING * mean_square, variance, np.inf))
@@ -140,10 +138,10 @@ def _inverse_sd(mean: FloatArray, mean_square: FloatArray) -> FloatArray:
 
 def constant_in_draws(y: FloatArray, counts: FloatArray) -> BoolArray:
     """Return, for each draw and column, whether the drawn values are all the same."""
-    return np.asarray(_inverse_sd(counts @ y / len(y), counts @ y**2 / len(y)) == 0)
+    return np.asarray(inverse_sd(counts @ y / len(y), counts @ y**2 / len(y)) == 0)
 
 
-class _Bootstrap:
+class Bootstrap:
     """Resamples by weighting the subjects, so that the brain block is never copied."""
 
     def __init__(self, fit: Decomposition) -> None:
@@ -151,7 +149,6 @@ class _Bootstrap:
         self.x_squared = fit.x**2
         self.unscaled = np.ascontiguousarray((fit.x * fit.spread).T)
         self.y = np.ascontiguousarray(fit.y.T)
-        self.original = np.ascontiguousarray((fit.u * fit.s).T)
 
     def __call__(self, counts: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Return the patterns' summed deviation and squared deviation, and the correlations."""
@@ -159,17 +156,28 @@ class _Bootstrap:
         weights = counts / n
         mean = weights @ fit.y
         y = self.y - mean[:, :, None]
-        y *= _inverse_sd(mean, weights @ fit.y**2)[:, :, None]
+        y *= inverse_sd(mean, weights @ fit.y**2)[:, :, None]
         y *= weights[:, None, :]
-        scale = _inverse_sd(weights @ fit.x, weights @ self.x_squared)[:, None, :]
-        v = fit.v if len(self.y) <= len(self.unscaled) else _aligned(fit, y @ fit.x * scale)
+        scale = inverse_sd(weights @ fit.x, weights @ self.x_squared)[:, None, :]
+        v = fit.v if len(self.y) <= len(self.unscaled) else aligned(fit, y @ fit.x * scale)
         patterns = ((v.mT @ y).reshape(-1, n) @ fit.x).reshape(n_draws, k, -1)
         patterns *= scale
         scores = (patterns.reshape(n_draws * k, -1) @ self.unscaled).reshape(n_draws, k, n)
         moments = ((s @ weights[:, :, None]).mT for s in (scores, scores**2))
-        correlations = y @ scores.mT * _inverse_sd(*moments)
-        patterns -= self.original
-        return patterns.sum(axis=0), np.einsum("bkp,bkp->kp", patterns, patterns), correlations
+        correlations = y @ scores.mT * inverse_sd(*moments)
+        return *deviations(fit, patterns), correlations
+
+
+def deviations(fit: Decomposition, patterns: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Sum how far (n_draws, n_lvs, n_features) patterns are from the original, and the squares."""
+    patterns -= np.ascontiguousarray((fit.u * fit.s).T)
+    return patterns.sum(axis=0), np.einsum("bkp,bkp->kp", patterns, patterns)
+
+
+def drawn_patterns(fit: Decomposition, cross: FloatArray) -> FloatArray:
+    """Return the brain patterns of each draw's product of the blocks, aligned with the original."""
+    v = fit.v if cross.shape[1] <= cross.shape[2] else aligned(fit, cross)
+    return np.asarray(v.mT @ cross)
 
 
 def _summarise(
@@ -188,13 +196,14 @@ def _summarise(
     variance = np.maximum(squares - total**2 / (n_draws + 1), 0) / n_draws
     tails = [0.5 - confidence / 2, 0.5 + confidence / 2]
     ends = np.quantile(np.concatenate(correlations), tails, axis=0, method="hazen")
-    return np.sqrt(variance).T, np.clip(ends, -1, 1)
+    return np.sqrt(variance).T, ends
 
 
 def resample(
     fit: Decomposition,
     orders: Callable[[], IntArray],
     counts: FloatArray,
+    bootstrap: Callable[[FloatArray], tuple[FloatArray, ...]],
     *,
     procrustes: bool,
     confidence: float,
@@ -205,7 +214,6 @@ def resample(
     Both kinds of batch share one queue. So the threads are busy with one kind while this one draws
     the permutations, and with the other while it sums up the bootstrap.
     """
-    bootstrap = _Bootstrap(fit)
     draws = [partial(bootstrap, x) for x in _batches(counts, fit.y.shape[1] * max(fit.x.shape))]
     tasks: Iterable[Callable[[], Any]] = chain(draws, _permutation_tasks(fit, orders, procrustes))
     with closing(ordered_map(lambda task: task(), tasks, n_threads, spare=2 * n_threads)) as done:

@@ -1,0 +1,1 @@
+"""The reports of ``synchra compare``, ``classify`` and ``pls``."""

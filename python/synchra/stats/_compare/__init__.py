@@ -1,0 +1,1 @@
+"""Test every feature of a tidy table: designs, linear models and corrections."""

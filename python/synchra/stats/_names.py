@@ -1,0 +1,73 @@
+"""When two spellings are one name."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import pandas as pd
+
+from .._errors import warn
+from .._results import as_text, list_cells
+
+FILE_SUFFIX = re.compile(
+    r"\.(edf|bdf|gdf|vhdr|fif|fif\.gz|set|hea|mat|cnt|csv|tsv|txt|npy|xdf|mff)$", re.I
+)
+
+
+def folded(name: Any) -> str:
+    """Return a name without letter case, and with one spelling for each accent."""
+    return unicodedata.normalize("NFKC", as_text(name)).casefold()
+
+
+def spelling(name: Any) -> str:
+    """Return a level or a column's name without case, or spaces and dashes between its words."""
+    return re.sub(r"(?<=[^\W\d])[\s_-]+(?=\w)|(?<=\d)[\s_-]+(?=[^\W\d])", "", folded(name).strip())
+
+
+def words(name: Any) -> list[str]:
+    """Split an identifier at its punctuation. A plus sign counts, as in ``chb02_16+``."""
+    text = unicodedata.normalize("NFKC", as_text(name))
+    return re.findall(r"(?:[^\W_]|\+)+", FILE_SUFFIX.sub("", text))
+
+
+def identifier(name: Any) -> tuple[str, ...]:
+    """Return what the spellings of an identifier share: ``sub-01``, ``Sub1`` and ``sub_001``."""
+    runs = re.findall(r"\d+|[^\d ]+", folded(" ".join(words(name))))
+    return tuple(re.sub(r"^0+(?=\d)", "", run) for run in runs)
+
+
+def find_name(typed: str, held: Iterable[Any]) -> list[Any]:
+    """Return the name that is written as ``typed``, or else all its other spellings."""
+    names = list(held)
+    exact = [name for name in names if as_text(name) == typed]
+    return exact or [name for name in names if spelling(name) == spelling(typed)]
+
+
+def one_spelling(
+    table: pd.DataFrame, column: str, subject: str, chosen: Collection[Any] = ()
+) -> pd.DataFrame:
+    """Merge the levels that differ only in spelling, with a warning.
+
+    Levels stay apart if several of them are ``chosen``, or if one subject has several.
+    """
+    cells, alike = table[column], defaultdict(list)
+    for level in cells.unique() if cells.dtype.kind == "O" else ():
+        if isinstance(level, str):
+            alike[spelling(level)].append(level)
+    for levels in (x for x in alike.values() if len(x) > 1):
+        held = cells.isin(levels).to_numpy()
+        owners = table.loc[held, list(dict.fromkeys([subject, column]))].drop_duplicates()
+        named = [level for level in levels if level in chosen]
+        if len(named) > 1 or owners[subject].duplicated().any():
+            continue
+        kept = named[0] if named else owners[column].astype(object).value_counts().index[0]
+        others = owners[owners[column] != kept]
+        warn(
+            f"column {column!r}: {list_cells(map(repr, others[column]))} "
+            f"(in {list_cells(others[subject])}) is taken for {kept!r}"
+        )
+        cells = cells.mask(held, kept)
+        table = table.assign(**{column: cells})
+    return table
