@@ -84,17 +84,18 @@ def on_level(level, function):
 
 
 @pytest.fixture
-def record(benchmark):
+def record(benchmark, request):
     """``record(kind, work, **figures)`` adds a row to the report."""
 
     def add(kind, work, **figures):
-        benchmark.extra_info.update(kind=kind, work=work, **figures)
+        family = request.path.parent.name
+        benchmark.extra_info.update(kind=kind, family=family, work=work, **figures)
         ROWS.append(benchmark.extra_info)
 
     return add
 
 
-def take_turns(benchmark, subject, timers, rounds, least_seconds=5):
+def take_turns(benchmark, subject, timers, rounds, least_seconds=1.5):
     """Run every timer once a round, so that noise hits all alike; return each one's best.
 
     Quick work gets more rounds than asked for, so that they outlast a burst of noise.
@@ -117,8 +118,8 @@ def take_turns(benchmark, subject, timers, rounds, least_seconds=5):
 def race(benchmark, record):
     """Time ``ours`` on each vector level against ``theirs``, one thread each.
 
-    Both take no argument and return comparable answers. ``first`` and ``target`` are the ratios
-    aimed for. ``tolerance`` bounds ``difference(ours(), theirs())``; None if they cannot agree.
+    Both take no argument and return comparable answers. ``target`` is the ratio aimed for.
+    ``tolerance`` bounds ``difference(ours(), theirs())``; None if they cannot agree.
     The calls that give the answers warm both up; ``warm_up`` keeps that out of the memory too.
     """
 
@@ -214,7 +215,7 @@ def threads(benchmark, record):
         timers = {n: lambda n=n: seconds(lambda: function(n)) for n in (1, 2)}
         with ThreadPoolExecutor(2) as pool:
             timers["control"] = lambda: seconds(lambda: list(pool.map(function, (1, 1))))
-            best = take_turns(benchmark, lambda: function(2), timers, rounds, least_seconds=12)
+            best = take_turns(benchmark, lambda: function(2), timers, rounds, least_seconds=4)
         record(
             "threads",
             work,
@@ -239,4 +240,5 @@ def pytest_terminal_summary(terminalreporter):
             figures = f"{row['seconds']:.3f} s"
         else:
             figures = f"{row['kind']}: {row['ratio']:.2f}x"
-        terminalreporter.write_line(f"{row['work']} {figures}, target {row['target']}")
+        target = f", target {row['target']}" if row.get("target") else ""
+        terminalreporter.write_line(f"{row['work']} {figures}{target}")

@@ -41,11 +41,23 @@ def write_hour(folder, name="0001_001_004_EEG"):
     return folder / f"{name}.hea"
 
 
-@pytest.mark.parametrize("report", ["--no-report", "--report"])
-def test_one_file(benchmark, record, data_dir, report):
-    line = (data_dir / "eegmat" / "Subject02_1.edf", report)
-    best = min(benchmark.pedantic(command, line)[0], command(*line)[0])
-    record("command", f"`synchra analyze {report}`, 3 min of EEG", seconds=best, target=None)
+@pytest.mark.parametrize(("option", "target"), [("--no-report", 2), ("--no-quality", 1.2)])
+def test_one_file(benchmark, record, data_dir, option, target):
+    path = data_dir / "eegmat" / "Subject02_1.edf"
+    benchmark.pedantic(command, (path,))
+    best = np.min([(command(path, option)[0], command(path)[0]) for _ in range(7)], axis=0).tolist()
+    work = f"`synchra analyze` on 3 min of EEG, over the same with `{option}`"
+    record("cost", work, ratio=best[1] / best[0], seconds=best, target=target)
+
+
+def test_the_check_in_a_cohort(benchmark, record, data_dir):
+    line = (data_dir / "eegmat", "--no-report", "--jobs", 1)
+    benchmark.pedantic(command, line)
+    best = np.min(
+        [(command(*line, "--no-quality")[0], command(*line)[0]) for _ in range(2)], axis=0
+    )
+    work = "`synchra analyze` on eegmat's 72 recordings, over the same with `--no-quality`"
+    record("cost", work, ratio=best[1] / best[0], seconds=best.tolist(), target=1.2)
 
 
 def test_cohort_on_one_and_two_workers(benchmark, record, data_dir):

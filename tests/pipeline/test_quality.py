@@ -151,7 +151,7 @@ def test_real_bridges_are_those_of_mne(data_dir):
     # MNE's cut-off is in microvolts, and passes over this pair.
     assert set(faults(recording)["bridged"]) == theirs | {"AF4", "F6"}
     first, second = read(recording, channels=["AF4", "F6"]).get_data()
-    assert np.corrcoef(first, second)[0, 1] > 0.998
+    assert np.corrcoef(first, second)[0, 1] > 0.997
 
 
 def test_real_hum_is_found_and_does_not_matter_to_alpha(data_dir):

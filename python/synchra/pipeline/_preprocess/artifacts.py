@@ -127,9 +127,10 @@ def _too_large(
     counts = {x: int(n) for x, n in zip(recording.ch_names, over.sum(axis=0), strict=True) if n}
     if not (kept & epochs.whole & ~over.any(axis=1) & np.isfinite(spans).any(axis=1)).any():
         worst = listing(sorted(counts, key=counts.__getitem__, reverse=True), 4)
+        least = np.fmin.reduce(np.fmax.reduce(spans[epochs.whole], axis=1))
         raise ValueError(
             f"reject_uv={microvolts:g} would leave nothing of {recording.name}: its quietest epoch "
-            f"spans {np.fmin.reduce(np.fmax.reduce(spans[epochs.whole], axis=1)):.3g} microvolts, most in {worst}"
+            f"spans {least:.3g} microvolts, most in {worst}"
         )
     dropped = np.asarray(over.any(axis=1))
     return dropped, {"dropped": np.flatnonzero(dropped).tolist(), "by_channel": counts}

@@ -64,22 +64,15 @@ def mend_channels(
 def mend_what_is_left(
     recording: Recording, rebuilt: dict[str, str]
 ) -> tuple[Recording, dict[str, Any]]:
-    """Rebuild the noisy channels that blinks or worse channels had hidden."""
-    quality = assess(recording)
-    found = (
-        {} if quality is None else _by_name(recording, dict.fromkeys(quality.channels.bad, "noisy"))
-    )
-    bad = found | rebuilt
-    if (
-        bad == rebuilt
-        or len(bad) > _MOST_BAD * len(recording.ch_names)
-        or not can_interpolate(recording)
-    ):
+    """Rebuild the noisy or bridged channels that blinks or worse channels had hidden."""
+    if (quality := assess(recording)) is None or not can_interpolate(recording):
         return recording, {}
-    rows = sorted(map(recording.ch_names.index, bad))
-    return interpolated(recording, rows), {
-        "interpolate": {recording.ch_names[i]: bad[recording.ch_names[i]] for i in rows}
-    }
+    before = {recording.ch_names.index(name): why for name, why in rebuilt.items()}
+    twins = [pair[1] for pair in quality.channels.bridges if not before.keys() & set(pair)]
+    bad = dict.fromkeys(twins, "bridged") | dict.fromkeys(quality.channels.bad, "noisy") | before
+    if bad == before or len(bad) > _MOST_BAD * len(recording.ch_names):
+        return recording, {}
+    return interpolated(recording, sorted(bad)), {"interpolate": _by_name(recording, bad)}
 
 
 def _bad_channels(quality: Quality) -> dict[int, str]:
