@@ -76,7 +76,7 @@ class Quality:
             near, beside = away <= half, (away > half) & (away <= 5 * half)
             if line > self.survey.sfreq / 2 or not near.any() or not beside.any():
                 continue
-            floor = np.median(power[:, beside], axis=1, keepdims=True)
+            floor = np.sort(power[:, beside])[:, [np.count_nonzero(beside) // 2]]
             stands_out = power[:, near].max(axis=1, keepdims=True) > _PROMINENCE * floor
             if stands_out.any():
                 found[line] = np.where(near & stands_out, np.maximum(power - floor, 0), 0)

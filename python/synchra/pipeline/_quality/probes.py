@@ -38,5 +38,12 @@ def probe_spans(
 
 
 def load_probes(recording: Recording, spans: list[tuple[int, int]]) -> Iterator[FloatArray]:
-    """Yield the samples of each probe."""
-    return (recording.load(start, stop) for start, stop in spans)
+    """Yield the samples of each probe. Those that follow on are read together, which is quicker."""
+    runs: list[list[tuple[int, int]]] = []
+    for start, stop in spans:
+        follows = bool(runs) and runs[-1][-1][1] == start
+        if not follows or (stop - runs[-1][0][0]) * len(recording.ch_names) > _MOST_VALUES // 4:
+            runs.append([])
+        runs[-1].append((start, stop))
+    for run in runs:
+        yield from np.split(recording.load(run[0][0], run[-1][1]), len(run), axis=1)

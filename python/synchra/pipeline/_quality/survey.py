@@ -168,8 +168,10 @@ class Rails:
         counts = np.zeros(ends.shape)
         for side, end in enumerate(ends):
             on = data == end[:, None]
-            if np.count_nonzero(runs := on[:, 2:] & on[:, 1:-1] & on[:, :-2]):
-                counts[side] = np.where(runs.any(axis=1), on.sum(axis=1), 0)
+            if np.count_nonzero(on) >= len(data) + 2 or not np.isfinite(end).all():
+                runs = on[:, 2:] & on[:, 1:-1] & on[:, :-2]
+                for row in np.flatnonzero(runs.any(axis=1)):
+                    counts[side, row] = np.count_nonzero(on[row])
         self._ends.append(ends)
         self._counts.append(counts)
         self._size += data.shape[1]
