@@ -154,6 +154,13 @@ def test_a_bad_span_of_one_channel_leaves_the_values_of_the_others():
     assert_array_equal(table["value"], clean["value"].mask(lost))
 
 
+@pytest.mark.parametrize("first", [325, 326])
+def test_a_span_between_samples_masks_as_many_as_it_is_long(first):
+    skip = ((first - 0.5) / 200, 117 / 200, "BAD_ACQ_SKIP")  # as MNE marks a pause of EGI
+    lost = masked(add_annotations(read(noise()), [skip]))[0]
+    assert np.flatnonzero(lost).tolist() == list(range(first, first + 117))
+
+
 def test_spans_past_the_end_are_said():
     with pytest.warns(SynchraWarning, match="before 1 span marked bad, the first at 900 s"):
         add_annotations(read(noise()), [(900, 200, "BAD")])

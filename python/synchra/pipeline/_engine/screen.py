@@ -129,7 +129,8 @@ def mask_bad(recording: Recording) -> Recording:
     def load(segment: Segment, start: int, stop: int) -> FloatArray:
         data = recording.load(start, stop)
         seconds = (times - segment.onset).clip(-1e9, 1e9)
-        edges = np.rint(seconds * recording.sfreq) + segment.start - start
+        # MNE's spans may begin and end halfway between samples; the later one is meant.
+        edges = np.floor(seconds * recording.sfreq + 0.501) + segment.start - start
         edges[:, 1] = np.maximum(edges[:, 1], edges[:, 0] + 1)
         edges = edges.clip(0, stop - start).astype(np.int64)
         for i in np.flatnonzero(edges[:, 0] < edges[:, 1]):
