@@ -3,6 +3,7 @@
 #include <tuple>
 
 #include "bindings.hpp"
+#include "synchra/coalitions.hpp"
 #include "synchra/connectivity.hpp"
 #include "synchra/pc_entropy.hpp"
 
@@ -82,12 +83,31 @@ void define_global(py::module_& m) {
         "data"_a, "n_window"_a, "n_step"_a, "bands"_a, "n_jobs"_a);
 }
 
+void define_diversity(py::module_& m) {
+    py::enum_<Diversity>(m, "Diversity")
+        .value("lempel_ziv", Diversity::lempel_ziv)
+        .value("amplitude", Diversity::amplitude_coalitions)
+        .value("synchrony", Diversity::synchrony_coalitions);
+    m.def(
+        "signal_diversity",
+        [](const RealArray& data, Index n_window, Index n_step, Diversity measure, bool normalize,
+           std::uint64_t seed, double tolerance, int n_jobs) {
+            return run(data, n_jobs, [&](const Batch& x, const Execution& execution) {
+                return signal_diversity(x, {n_window, n_step}, measure,
+                                        {normalize, seed, tolerance}, execution);
+            });
+        },
+        "data"_a, "n_window"_a, "n_step"_a, "measure"_a, "normalize"_a, "seed"_a, "tolerance"_a,
+        "n_jobs"_a);
+}
+
 const Topic topic([](py::module_& m) {
     m.def("pc_entropy", &entropy_of_components, "data"_a, "n_window"_a, "n_step"_a, "normalize"_a,
           "correlation"_a, "eigenvalues"_a, "regions"_a, "n_jobs"_a);
     define_tass(m);
     define_hyperbolic(m);
     define_global(m);
+    define_diversity(m);
 });
 
 }  // namespace

@@ -3,7 +3,7 @@
 import math
 import os
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any, TypeVar
@@ -85,6 +85,26 @@ def jobs(n_jobs: object) -> int:
             return _core.available_cores()
         raise ValueError(f"n_jobs must be at least 1, or -1 for all cores, got {n_jobs}")
     return min(integer("n_jobs", n_jobs), _MOST_THREADS)
+
+
+def seed(rng: Any) -> int:
+    """Return a seed for the core, drawn from whatever `numpy.random.default_rng` takes."""
+    try:
+        return int(np.random.default_rng(rng).integers(2**64, dtype=np.uint64))
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            f"rng must be None, an integer of at least 0 or a numpy Generator, got {rng!r}"
+        ) from None
+
+
+def names(name: str, given: object, allowed: Collection[str]) -> list[str]:
+    """Return one or several of ``allowed`` as a list without repeats."""
+    items = [given] if isinstance(given, str) else given
+    if not isinstance(items, Iterable):
+        raise TypeError(f"{name} must be a name or a list of names, got {given!r}")
+    if not (chosen := list(dict.fromkeys(choice(name, item, allowed) for item in items))):
+        raise ValueError(f"{name} must hold at least one of {', '.join(allowed)}, got none")
+    return chosen
 
 
 def signal(

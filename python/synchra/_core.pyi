@@ -11,13 +11,20 @@ import numpy
 import numpy.typing
 
 __all__: list[str] = [
+    "LONGEST_SYMBOL",
+    "MOST_COUPLING_BINS",
+    "MOST_INFORMATION_BINS",
     "MOST_TASS_BINS",
+    "MOST_TRANSFER_BINS",
     "CausalFilter",
     "Connectivity",
+    "Diversity",
     "FilterDesign",
     "HyperbolicDistance",
+    "Locking",
     "MatchAlgorithm",
     "ModelPart",
+    "MorletConnectivity",
     "MultiscaleMethod",
     "Pooling",
     "Remark",
@@ -27,8 +34,10 @@ __all__: list[str] = [
     "available_cores",
     "available_isas",
     "bandpass",
+    "envelope_correlation",
     "fft_backend",
     "global_field_synchronization",
+    "graph_measures",
     "hilbert",
     "hyperbolic_distance",
     "hyperbolic_entropy",
@@ -38,17 +47,23 @@ __all__: list[str] = [
     "lost_spans",
     "metastability",
     "multiscale_entropy",
+    "mutual_information",
     "order_parameter",
     "pc_entropy",
     "permutation_test",
+    "phase_amplitude_coupling",
     "phase_lag",
+    "phase_locking",
     "phase_surrogates",
     "sample_entropy",
     "sample_entropy_counts",
     "set_isa",
+    "signal_diversity",
     "spectral_power",
     "tass_index",
+    "transfer_entropy",
     "version",
+    "wsmi",
 ]
 
 class Remark:
@@ -229,6 +244,45 @@ class SampleEntropyOptions:
     @property
     def m(self) -> int: ...
 
+class Locking:
+    """
+    Members:
+
+      plv
+
+      ciplv
+
+      pli
+
+      wpli
+    """
+
+    __members__: typing.ClassVar[dict[str, Locking]]
+    ciplv: typing.ClassVar[Locking]
+    pli: typing.ClassVar[Locking]
+    plv: typing.ClassVar[Locking]
+    wpli: typing.ClassVar[Locking]
+    @typing.overload
+    def __eq__(self, other: Locking) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Locking) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
 class Connectivity:
     """
     Members:
@@ -248,15 +302,27 @@ class Connectivity:
       wpli
 
       wpli2_debiased
+
+      dpli
+
+      pli2_unbiased
+
+      cohy_real
+
+      psi
     """
 
     __members__: typing.ClassVar[dict[str, Connectivity]]
     ciplv: typing.ClassVar[Connectivity]
     coh: typing.ClassVar[Connectivity]
+    cohy_real: typing.ClassVar[Connectivity]
+    dpli: typing.ClassVar[Connectivity]
     imcoh: typing.ClassVar[Connectivity]
     pli: typing.ClassVar[Connectivity]
+    pli2_unbiased: typing.ClassVar[Connectivity]
     plv: typing.ClassVar[Connectivity]
     ppc: typing.ClassVar[Connectivity]
+    psi: typing.ClassVar[Connectivity]
     wpli: typing.ClassVar[Connectivity]
     wpli2_debiased: typing.ClassVar[Connectivity]
     @typing.overload
@@ -297,8 +363,54 @@ class SpectralConnectivity:
         epochs: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
         n_jobs: typing.SupportsInt | typing.SupportsIndex,
     ) -> None: ...
+    def granger(
+        self,
+        fit: tuple[
+            typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+        ],
+        n_lags: typing.SupportsInt | typing.SupportsIndex,
+        time_reversed: bool,
+        bands: collections.abc.Sequence[
+            tuple[
+                typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+            ]
+        ],
+        n_jobs: typing.SupportsInt | typing.SupportsIndex,
+    ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
     def result(
         self, method: Connectivity, n_jobs: typing.SupportsInt | typing.SupportsIndex
+    ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
+    def usable_epochs(self) -> list[int]: ...
+
+class MorletConnectivity:
+    def __init__(
+        self,
+        n_channels: typing.SupportsInt | typing.SupportsIndex,
+        n_times: typing.SupportsInt | typing.SupportsIndex,
+        wavelets: collections.abc.Sequence[
+            tuple[
+                typing.SupportsFloat | typing.SupportsIndex,
+                typing.SupportsFloat | typing.SupportsIndex,
+            ]
+        ],
+        decim: typing.SupportsInt | typing.SupportsIndex,
+        pairs: typing.Annotated[numpy.typing.ArrayLike, numpy.int64, "[m, 2]"],
+        methods: collections.abc.Sequence[Connectivity],
+    ) -> None: ...
+    def add(
+        self,
+        epochs: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        n_jobs: typing.SupportsInt | typing.SupportsIndex,
+    ) -> None: ...
+    def result(
+        self,
+        method: Connectivity,
+        bands: collections.abc.Sequence[
+            tuple[
+                typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+            ]
+        ],
+        n_jobs: typing.SupportsInt | typing.SupportsIndex,
     ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
     def usable_epochs(self) -> list[int]: ...
 
@@ -411,6 +523,42 @@ class HyperbolicDistance:
     @property
     def value(self) -> int: ...
 
+class Diversity:
+    """
+    Members:
+
+      lempel_ziv
+
+      amplitude
+
+      synchrony
+    """
+
+    __members__: typing.ClassVar[dict[str, Diversity]]
+    amplitude: typing.ClassVar[Diversity]
+    lempel_ziv: typing.ClassVar[Diversity]
+    synchrony: typing.ClassVar[Diversity]
+    @typing.overload
+    def __eq__(self, other: Diversity) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Diversity) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
 def available_cores() -> int: ...
 def available_isas() -> list[str]: ...
 def bandpass(
@@ -421,6 +569,15 @@ def bandpass(
     ],
     n_jobs: typing.SupportsInt | typing.SupportsIndex,
 ) -> int: ...
+def envelope_correlation(
+    data: typing.Annotated[numpy.typing.ArrayLike, numpy.complex128],
+    n_window: typing.SupportsInt | typing.SupportsIndex,
+    n_step: typing.SupportsInt | typing.SupportsIndex,
+    pairs: typing.Annotated[numpy.typing.ArrayLike, numpy.int64, "[m, 2]"],
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+    orthogonalize: bool,
+    keep_sign: bool,
+) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
 def fft_backend() -> str: ...
 def global_field_synchronization(
     data: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
@@ -431,6 +588,14 @@ def global_field_synchronization(
     ],
     n_jobs: typing.SupportsInt | typing.SupportsIndex,
 ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
+def graph_measures(
+    weights: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    density: typing.SupportsFloat | typing.SupportsIndex,
+    binary: bool,
+    shuffles: typing.SupportsInt | typing.SupportsIndex,
+    seed: typing.SupportsInt | typing.SupportsIndex,
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> list[typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]]: ...
 def hilbert(
     x: numpy.typing.NDArray[numpy.float64],
     out: typing.Annotated[
@@ -529,6 +694,14 @@ def multiscale_entropy(
     typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
     typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"],
 ]: ...
+def mutual_information(
+    data: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    n_window: typing.SupportsInt | typing.SupportsIndex,
+    n_step: typing.SupportsInt | typing.SupportsIndex,
+    pairs: typing.Annotated[numpy.typing.ArrayLike, numpy.int64, "[m, 2]"],
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+    bins: typing.SupportsInt | typing.SupportsIndex,
+) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
 def order_parameter(
     data: typing.Annotated[numpy.typing.ArrayLike, numpy.complex128],
     n_jobs: typing.SupportsInt | typing.SupportsIndex,
@@ -565,6 +738,19 @@ def permutation_test(
     typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, 1]"],
     typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, 1]"],
 ]: ...
+def phase_amplitude_coupling(
+    slow: typing.Annotated[numpy.typing.ArrayLike, numpy.complex128],
+    fast: typing.Annotated[numpy.typing.ArrayLike, numpy.complex128],
+    n_window: typing.SupportsInt | typing.SupportsIndex,
+    n_step: typing.SupportsInt | typing.SupportsIndex,
+    bins: typing.SupportsInt | typing.SupportsIndex,
+    shifts: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.complex128], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+]: ...
 def phase_lag(
     data: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
     n_window: typing.SupportsInt | typing.SupportsIndex,
@@ -580,6 +766,14 @@ def phase_lag(
     typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
     typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
 ]: ...
+def phase_locking(
+    data: typing.Annotated[numpy.typing.ArrayLike, numpy.complex128],
+    n_window: typing.SupportsInt | typing.SupportsIndex,
+    n_step: typing.SupportsInt | typing.SupportsIndex,
+    pairs: typing.Annotated[numpy.typing.ArrayLike, numpy.int64, "[m, 2]"],
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+    methods: collections.abc.Sequence[Locking],
+) -> list[typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]]: ...
 def phase_surrogates(
     x: numpy.typing.NDArray[numpy.float64],
     seed: typing.SupportsInt | typing.SupportsIndex,
@@ -606,6 +800,16 @@ def sample_entropy_counts(
     typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"],
 ]: ...
 def set_isa(name: str) -> None: ...
+def signal_diversity(
+    data: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    n_window: typing.SupportsInt | typing.SupportsIndex,
+    n_step: typing.SupportsInt | typing.SupportsIndex,
+    measure: Diversity,
+    normalize: bool,
+    seed: typing.SupportsInt | typing.SupportsIndex,
+    tolerance: typing.SupportsFloat | typing.SupportsIndex,
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
 def spectral_power(
     x: numpy.typing.NDArray[numpy.float64],
     n_window: typing.SupportsInt | typing.SupportsIndex,
@@ -624,6 +828,29 @@ def tass_index(
     pairs: typing.Annotated[numpy.typing.ArrayLike, numpy.int64, "[m, 2]"],
     n_jobs: typing.SupportsInt | typing.SupportsIndex,
 ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
+def transfer_entropy(
+    data: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    n_window: typing.SupportsInt | typing.SupportsIndex,
+    n_step: typing.SupportsInt | typing.SupportsIndex,
+    pairs: typing.Annotated[numpy.typing.ArrayLike, numpy.int64, "[m, 2]"],
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+    bins: typing.SupportsInt | typing.SupportsIndex,
+    delay: typing.SupportsInt | typing.SupportsIndex,
+) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
 def version() -> str: ...
+def wsmi(
+    data: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    n_window: typing.SupportsInt | typing.SupportsIndex,
+    n_step: typing.SupportsInt | typing.SupportsIndex,
+    pairs: typing.Annotated[numpy.typing.ArrayLike, numpy.int64, "[m, 2]"],
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+    m: typing.SupportsInt | typing.SupportsIndex,
+    delay: typing.SupportsInt | typing.SupportsIndex,
+    weighted: bool,
+) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
 
+LONGEST_SYMBOL: int = 5
+MOST_COUPLING_BINS: int = 360
+MOST_INFORMATION_BINS: int = 128
 MOST_TASS_BINS: int = 1048576
+MOST_TRANSFER_BINS: int = 16

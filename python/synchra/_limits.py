@@ -5,6 +5,7 @@ COUNTS = {
     "n_perm": 1_000_000,
     "n_boot": 1_000_000,
     "surrogates": 100_000,
+    "shuffles": 100_000,
     "n_repeats": 10_000,
     "n_runs": 10_000,
     "seeds": 10_000,

@@ -34,6 +34,14 @@ FUNCTIONS = {
         x, 200, bands=BANDS, **k
     ),
     "order_parameter": synchra.order_parameter,
+    "phase_locking": lambda x, **k: list(synchra.phase_locking(x, n_window=200, **k).values()),
+    "envelope_correlation": synchra.envelope_correlation,
+    "wsmi": synchra.wsmi,
+    "mutual_information": synchra.mutual_information,
+    "transfer_entropy": synchra.transfer_entropy,
+    "phase_amplitude_coupling": lambda x, **k: synchra.phase_amplitude_coupling(x, 200, **k)[:3],
+    "multichannel_lempel_ziv": synchra.multichannel_lempel_ziv,
+    "coalition_entropy": synchra.coalition_entropy,
     "metastability": synchra.metastability,
 }
 X = np.random.default_rng(0).integers(0, 120, (3, 4, 600)).astype(np.float64)

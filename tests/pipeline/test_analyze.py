@@ -73,7 +73,7 @@ def test_bands_regions_and_steps_equal_scipy():
             assert_allclose(values(table, band=band, region=region), expected, atol=1e-11)
 
 
-@pytest.mark.filterwarnings("ignore:(?i)multiscale.entropy")
+@pytest.mark.filterwarnings("ignore:(?i)multiscale.entropy", "ignore:.*no events")
 def test_every_measure_equals_its_array_function():
     bands, sliding = {"beta": (13, 30)}, {"n_window": 1000}
     table = analyze(RAW, measures=list(MEASURES), bands=bands, window=5, chunk=17)

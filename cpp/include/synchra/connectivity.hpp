@@ -4,16 +4,13 @@
 // is constant or not finite. Im S counts as zero where rounding alone could have made it.
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "synchra/fourier.hpp"
 #include "synchra/pairs.hpp"
 
 namespace synchra {
-
-namespace detail {
-class Worker;
-}
 
 struct PhaseLagOptions {
     /// Keep the sign of the imaginary coherence.
@@ -42,7 +39,30 @@ RowMatrix global_field_synchronization(const Batch& data, Windows windows,
                                        const std::vector<Bins>& bands,
                                        const Execution& execution = {});
 
-enum class Connectivity { coh, imcoh, plv, ciplv, ppc, pli, wpli, wpli2_debiased };
+/// With C the coherency. A method is computed at each frequency and averaged over a band.
+enum class Connectivity {
+    coh,
+    imcoh,
+    plv,
+    ciplv,
+    ppc,
+    pli,
+    wpli,
+    wpli2_debiased,
+    dpli,           ///< The share of epochs in which the seed leads.
+    pli2_unbiased,  ///< (n pli^2 - 1) / (n - 1)
+    cohy_real,      ///< Re C; imcoh is Im C.
+    psi,            ///< The phase slope index: the sum over a band of Im conj(C[k]) C[k + 1].
+};
+
+/// A vector autoregression of each pair, from its cross-spectra.
+struct GrangerModel {
+    /// Its spectrum: these bins, which must all lie in bands, stand for 0 Hz to Nyquist.
+    Bins fit;
+    Index n_lags = 40;
+    /// Fit it to the signals as if they ran backwards.
+    bool time_reversed = false;
+};
 
 /// Connectivity across epochs that may arrive in any number of batches. It keeps at most ten
 /// sums for each pair and bin. The result does not depend on the batches or on the threads.
@@ -60,12 +80,17 @@ class SpectralConnectivity {
     /// NaN for a pair with fewer than two epochs.
     RowMatrix result(Connectivity method, const Execution& execution = {}) const;
 
+    /// Spectral Granger causality from the seed, shaped as result(), for `bands` within the model's
+    /// bins. The constructor's methods must include coh. NaN on the diagonal, and where the model
+    /// is singular.
+    RowMatrix granger(const GrangerModel& model, const std::vector<Bins>& bands,
+                      const Execution& execution = {}) const;
+
     /// For each channel, the number of epochs in which it was usable.
     const std::vector<Index>& usable_epochs() const { return channel_epochs_; }
 
   private:
     struct Block;
-    void find_scale(const Batch& epochs, Index channel, detail::Worker& worker);
     void accumulate(const Block& block, Index n_epochs, Index first_pair, const double** pointers);
 
     Index n_channels_;
@@ -79,6 +104,39 @@ class SpectralConnectivity {
     std::vector<Index> pair_epochs_, channel_epochs_;
     /// A power of two for each channel that brings it near one; zero until it has been usable.
     std::vector<double> scales_;
+};
+
+struct Wavelet {
+    /// In cycles a sample, below 1/2.
+    double frequency;
+    /// The SD of its Gaussian is this many cycles over 2 pi.
+    double n_cycles = 7;
+};
+
+/// Connectivity across epochs at each time, from Morlet wavelets of zero mean that are cut at five
+/// SD. An epoch keeps its mean, and is taken as zero beyond its ends. It is used as
+/// SpectralConnectivity is.
+class MorletConnectivity {
+  public:
+    /// Every `decim`-th time is kept, from the first.
+    MorletConnectivity(Index n_channels, Index n_times, const std::vector<Wavelet>& wavelets,
+                       Index decim, const Pairs& pairs, const std::vector<Connectivity>& methods);
+    MorletConnectivity(MorletConnectivity&&) noexcept;
+    MorletConnectivity& operator=(MorletConnectivity&&) noexcept;
+    ~MorletConnectivity();
+
+    void add(const Batch& epochs, const Execution& execution = {});
+
+    /// (n_pairs * n_bands, kept times), with a pair's first channel as the seed. A band is a range
+    /// of the wavelets.
+    RowMatrix result(Connectivity method, const std::vector<Bins>& bands,
+                     const Execution& execution = {}) const;
+
+    const std::vector<Index>& usable_epochs() const;
+
+  private:
+    class State;
+    std::unique_ptr<State> state_;
 };
 
 }  // namespace synchra

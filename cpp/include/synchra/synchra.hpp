@@ -2,12 +2,17 @@
 #pragma once
 
 #include "synchra/alignment.hpp"
+#include "synchra/coalitions.hpp"
 #include "synchra/complexity.hpp"
 #include "synchra/connectivity.hpp"
+#include "synchra/coupling.hpp"
 #include "synchra/filter.hpp"
 #include "synchra/flat.hpp"
 #include "synchra/fourier.hpp"
+#include "synchra/graph.hpp"
+#include "synchra/information.hpp"
 #include "synchra/kuramoto.hpp"
+#include "synchra/locking.hpp"
 #include "synchra/pairs.hpp"
 #include "synchra/pc_entropy.hpp"
 #include "synchra/phase.hpp"

@@ -1,5 +1,7 @@
 #include "synchra/connectivity.hpp"
 
+#include "connectivity/estimates.hpp"
+#include "connectivity/granger.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/require.hpp"
 #include "spectral/spectra.hpp"
@@ -15,59 +17,18 @@ constexpr Index kPairsPerTask = 8, kSamplesPerTask = Index{1} << 15;
 
 Index pieces(Index n, Index size) { return (n + size - 1) / size; }
 
-EpochSumGroup group_of(Connectivity method) {
-    switch (method) {
-        case Connectivity::coh:
-        case Connectivity::imcoh:
-            return kCoherenceSums;
-        case Connectivity::plv:
-        case Connectivity::ciplv:
-        case Connectivity::ppc:
-            return kPhaseSums;
-        case Connectivity::pli:
-            return kSignSums;
-        default:
-            return kLagSums;
-    }
-}
-
-Index count_rows(unsigned groups) {
-    return ((groups & kCoherenceSums) != 0 ? kCoherenceRows : 0) +
-           ((groups & kPhaseSums) != 0 ? kPhaseRows : 0) +
-           ((groups & kLagSums) != 0 ? kLagRows : 0) + ((groups & kSignSums) != 0 ? 1 : 0);
-}
-
-double ratio(double above, double below) { return below > 0 ? above / below : 0; }
-
-/// The value at one bin over `n` epochs. The rows of the method's group are `width` apart.
-double estimate(Connectivity method, const double* sums, Index width, double n) {
-    const auto row = [&](Index r) { return sums[r * width]; };
-    const double a = row(0), b = method == Connectivity::pli ? 0 : row(1);
-    switch (method) {
-        case Connectivity::coh:
-            return std::sqrt(ratio(a * a + b * b, row(2) * row(3)));
-        case Connectivity::imcoh:
-            return ratio(b, std::sqrt(row(2) * row(3)));
-        case Connectivity::plv:
-            return std::sqrt(a * a + b * b) / n;
-        case Connectivity::ciplv:
-            return ratio(std::abs(b), std::sqrt(std::max((n - a) * (n + a), b * b)));
-        case Connectivity::ppc:
-            return (a * a + b * b - n) / (n * (n - 1));
-        case Connectivity::pli:
-            return std::abs(a) / n;
-        case Connectivity::wpli:
-            return ratio(std::abs(a), b);
-        default:
-            return debiased_wpli(a, b, row(2));
-    }
-}
-
 /// What a channel has with itself: full coherence, no lag.
 double diagonal_of(Connectivity method) {
-    const bool full =
-        method == Connectivity::coh || method == Connectivity::plv || method == Connectivity::ppc;
+    if (method == Connectivity::dpli) return 0.5;
+    const bool full = method == Connectivity::coh || method == Connectivity::cohy_real ||
+                      method == Connectivity::plv || method == Connectivity::ppc;
     return full ? 1 : 0;
+}
+
+/// The value with the seed and the target swapped.
+double mirrored(Connectivity method, double value) {
+    if (method == Connectivity::dpli) return 1 - value;
+    return method == Connectivity::imcoh || method == Connectivity::psi ? 0 - value : value;
 }
 
 }  // namespace
@@ -104,10 +65,9 @@ SpectralConnectivity::SpectralConnectivity(Index n_channels, RowMatrix tapers,
     require(n_channels >= 2, "n_channels must be at least 2, got ", n_channels);
     require(tapers_.rows() >= 1 && tapers_.cols() >= 2 && tapers_.allFinite(),
             "tapers must be finite, with at least 1 row and 2 columns");
-    require(!methods.empty(), "methods must hold at least one method");
     check_bands(bands, tapers_.cols());
     bins_ = merge_bands(bands, bands_);
-    for (const Connectivity method : methods) groups_ |= group_of(method);
+    groups_ = groups_of(methods);
     sums_.setZero(pairs_.rows(), count_rows(groups_) * bins_.size());
     pair_epochs_.resize(pairs_.rows());
     channel_epochs_.resize(n_channels);
@@ -141,7 +101,7 @@ void SpectralConnectivity::add(const Batch& epochs, const Execution& execution) 
             std::vector<const double*> pointers(2 * per_block);
             for (Index task; worker.next(task);) {
                 if (task < n_channels_) {
-                    stages.run(0, worker, [&] { find_scale(epochs, task, worker); });
+                    stages.run(0, worker, [&] { find_scale(epochs, task, worker, scales_[task]); });
                     continue;
                 }
                 const Index first = (task - n_channels_) / n_each * per_block;
@@ -157,15 +117,6 @@ void SpectralConnectivity::add(const Batch& epochs, const Execution& execution) 
                 }
             }
         });
-}
-
-/// A channel's first usable epoch sets its scale.
-void SpectralConnectivity::find_scale(const Batch& epochs, Index channel, Worker& worker) {
-    for (Index e = 0; scales_[channel] == 0 && e < epochs.n_items; ++e) {
-        worker.checkpoint();
-        const Survey<double> found = survey(epochs.row(e, channel), epochs.n_times);
-        if (found.usable) scales_[channel] = found.scale();
-    }
 }
 
 /// One task's pairs. The first task also counts the channels' epochs.
@@ -191,9 +142,7 @@ void SpectralConnectivity::accumulate(const Block& block, Index n_epochs, Index 
 }
 
 RowMatrix SpectralConnectivity::result(Connectivity method, const Execution& execution) const {
-    const unsigned group = group_of(method);
-    require((groups_ & group) != 0, "method must be one of those given to the constructor");
-    const Index width = bins_.size(), offset = count_rows(groups_ & (group - 1)) * width;
+    const Index width = bins_.size(), offset = first_row(method, groups_) * width;
     const Index n_bands = bands_.size();
     RowMatrix matrix = RowMatrix::Constant(n_channels_ * n_channels_, n_bands, kNoValue);
     for (Index c = 0; c < n_channels_; ++c) {
@@ -204,16 +153,35 @@ RowMatrix SpectralConnectivity::result(Connectivity method, const Execution& exe
         for (Index p; worker.next(p);) {
             if (pair_epochs_[p] < 2) continue;
             for (Index b = 0; b < n_bands; ++b) {
-                double total = 0;
-                for (Index k = bands_[b].first; k < bands_[b].stop; ++k) {
-                    total +=
-                        estimate(method, sums_.row(p).data() + offset + k, width, pair_epochs_[p]);
-                }
-                const double mean = total / (bands_[b].stop - bands_[b].first);
+                double value = 0;
+                const BandOfSums band{&sums_(p, offset + bands_[b].first), width,
+                                      bands_[b].stop - bands_[b].first, 1};
+                estimate(method, band, pair_epochs_[p], 1, &value);
                 const Index i = pairs_(p, 0), j = pairs_(p, 1);
-                matrix(i * n_channels_ + j, b) = mean;
-                matrix(j * n_channels_ + i, b) = method == Connectivity::imcoh ? 0 - mean : mean;
+                matrix(i * n_channels_ + j, b) = value;
+                matrix(j * n_channels_ + i, b) = mirrored(method, value);
             }
+        }
+    });
+    return matrix;
+}
+
+RowMatrix SpectralConnectivity::granger(const GrangerModel& model, const std::vector<Bins>& bands,
+                                        const Execution& execution) const {
+    const Index width = bins_.size(), n_bins = model.fit.stop - model.fit.first;
+    const Index offset = first_row(Connectivity::coh, groups_) * width;
+    const Index first = std::find(bins_.begin(), bins_.end(), model.fit.first) - bins_.begin();
+    require(model.fit.first >= 0 && n_bins >= 2 && first + n_bins <= width &&
+                bins_[first + n_bins - 1] == model.fit.stop - 1,
+            "the model needs at least 2 bins, all of them in the constructor's bands");
+    const PairModels models(model, bands, tapers_.cols());
+    RowMatrix matrix = RowMatrix::Constant(n_channels_ * n_channels_, bands.size(), kNoValue);
+    parallel(pairs_.rows(), execution, [&](Worker& worker) {
+        for (Index p; worker.next(p);) {
+            const Index i = pairs_(p, 0), j = pairs_(p, 1);
+            if (pair_epochs_[p] < 2) continue;
+            models.causality(&sums_(p, offset + first), width, &matrix(i * n_channels_ + j, 0),
+                             &matrix(j * n_channels_ + i, 0), worker);
         }
     });
     return matrix;

@@ -59,11 +59,7 @@ void Spectrometer::add(const double* x, const Survey<double>& found, double scal
         double* re = spectrum + (kFirstCoefficientRow + 2 * taper) * width;
         batch_.push_back({x, tapers_.row(taper).data(), found.mean, scale, re, re + width});
     }
-    // Rounding falls on all bins: a little relative to the peak, offset included, and what an
-    // earlier recursive filter may have amplified relative to the swing.
-    const double swing = found.peak - std::abs(found.mean);
-    const double noise = kRounding * (16 * found.peak * scale + 4096 * swing * scale) * taper_norm_;
-    unfinished_.emplace_back(spectrum, noise);
+    unfinished_.emplace_back(spectrum, rounding_noise(found, scale) * taper_norm_);
     if (static_cast<Index>(batch_.size()) == transform_->batch_size()) flush();
 }
 

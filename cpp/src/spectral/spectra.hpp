@@ -47,6 +47,14 @@ class Spectrometer {
     std::vector<std::pair<double*, double>> unfinished_;
 };
 
+/// The rounding error of a coefficient, for a taper of norm one. It falls on all bins: a little
+/// relative to the peak, offset included, and what an earlier recursive filter may have amplified
+/// relative to the swing.
+inline double rounding_noise(const Survey<double>& found, double scale) {
+    const double swing = found.peak - std::abs(found.mean);
+    return kRounding * (16 * found.peak * scale + 4096 * swing * scale);
+}
+
 /// Doubles in one spectrum.
 inline Index spectrum_size(SpectrumShape shape) {
     return (kFirstCoefficientRow + 2 * shape.n_tapers) * shape.width;

@@ -50,6 +50,14 @@ def _check_edges(name: object, edges: Any, sfreq: float | None) -> tuple[float, 
     return fmin, fmax
 
 
+def check_frequencies(name: str, given: Any) -> FloatArray:
+    """Return one frequency or several as a rising array of positive numbers."""
+    array = _checks.signal(name, np.atleast_1d(given))
+    if array.ndim != 1 or not np.isfinite(array).all() or (np.diff(array, prepend=0) <= 0).any():
+        raise ValueError(f"{name} must be a list of rising frequencies above 0 Hz, got {given!r}")
+    return array
+
+
 def fft_frequencies(n_times: int, sfreq: float) -> FloatArray:
     """Return the frequencies of a real FFT, rounded once so that a bin on an edge is on it."""
     return np.arange(n_times // 2 + 1, dtype=np.float64) * sfreq / n_times

@@ -37,6 +37,7 @@ class Block:
     band: tuple[float, float] | None = None
     #: For a measure of coupling, the analytic signal of its ``amplitude_band``, shaped as ``data``.
     other: NDArray[Any] | None = None
+    other_band: tuple[float, float] | None = None
     #: What `shared` has computed. A copy made with `dataclasses.replace` starts afresh.
     _cache: dict[Hashable, Any] = field(init=False, default_factory=dict)
 

@@ -10,10 +10,12 @@ from .. import _checks
 from .._types import FloatArray, IntArray
 
 
-def check_pairs(pairs: ArrayLike | None, n_channels: int) -> IntArray:
-    """Return ``pairs`` as (n_pairs, 2) channel indices; None is every i < j in row order."""
+def check_pairs(pairs: ArrayLike | None, n_channels: int, *, directed: bool = False) -> IntArray:
+    """Return (n_pairs, 2) channel indices; None is every i < j, or i != j, in row order."""
     if pairs is None:
         _checks.fits_in_memory(f"the pairs of {n_channels:,} channels", 32 * n_channels**2)
+        if directed:
+            return np.argwhere(~np.eye(n_channels, dtype=bool)).astype(np.int64, copy=False)
         return np.stack(np.triu_indices(n_channels, 1), axis=1).astype(np.int64, copy=False)
     array = _as_index_pairs(pairs)
     outside = ((array < 0) | (array >= n_channels)).any(axis=1)
@@ -50,6 +52,8 @@ def pairs_to_matrix(
     pairs: ArrayLike | None = None,
     n_channels: int | None = None,
     antisymmetric: bool = False,
+    directed: bool = False,
+    fill: float = math.nan,
 ) -> FloatArray:
     """Spread an axis of pairs into two axes of channels.
 
@@ -65,12 +69,16 @@ def pairs_to_matrix(
         The size of the matrix. By default the least that holds the pairs.
     antisymmetric : bool
         Mirror with the opposite sign, as signed imaginary coherence needs.
+    directed : bool
+        Do not mirror: a pair (i, j) fills row i only, as `transfer_entropy` needs. The default
+        pairs are then every i != j in row order.
+    fill : float
+        For the diagonal, and for pairs that were not measured. networkx takes 0 for no edge.
 
     Returns
     -------
     ndarray
-        ``values`` with (n_channels, n_channels) in place of ``axis``. The diagonal and the pairs
-        that were not measured are NaN.
+        ``values`` with (n_channels, n_channels) in place of ``axis``.
 
     Examples
     --------
@@ -83,20 +91,23 @@ def pairs_to_matrix(
     axis = _checks.integer("axis", axis, -array.ndim, array.ndim - 1) % array.ndim
     sign = -1.0 if _checks.flag("antisymmetric", antisymmetric) else 1.0
     by_pair = np.moveaxis(array, axis, 0)
+    if _checks.flag("directed", directed) and antisymmetric:
+        raise ValueError("a result is either antisymmetric or directed, got both")
     if n_channels is not None:
         size = _checks.integer("n_channels", n_channels, 2)
     elif pairs is not None:
         size = int(_as_index_pairs(pairs).max()) + 1
     else:
-        size = max(2, (1 + math.isqrt(1 + 8 * len(by_pair))) // 2)
-    first, second = check_pairs(pairs, size).T
+        size = max(2, (1 + math.isqrt(1 + (4 if directed else 8) * len(by_pair))) // 2)
+    first, second = check_pairs(pairs, size, directed=directed).T
     if len(first) != len(by_pair):
         raise ValueError(
             f"values must have one entry a pair on axis {axis} ({len(first)} for {size} channels), "
-            f"got shape {array.shape}; check axis and pairs"
+            f"got shape {array.shape}; check axis, pairs and directed"
         )
     _checks.fits_in_memory("the matrices", 8 * size**2 * math.prod(by_pair.shape[1:]))
-    matrix = np.full((size, size, *by_pair.shape[1:]), np.nan)
-    matrix[second, first] = sign * by_pair
+    matrix = np.full((size, size, *by_pair.shape[1:]), fill, np.float64)
+    if not directed:
+        matrix[second, first] = sign * by_pair
     matrix[first, second] = by_pair
     return np.moveaxis(matrix, (0, 1), (axis, axis + 1))

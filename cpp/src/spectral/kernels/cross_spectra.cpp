@@ -5,9 +5,6 @@
 namespace synchra::SYNCHRA_LEVEL {
 namespace {
 
-/// The part of a coefficient's error that grows with it: the FFT's, and that of earlier filters.
-constexpr double kRelativeError = 1e-10;
-
 void finish(double* spectrum, SpectrumShape shape, double noise) {
     for (Size k = 0; k < shape.width; k += kLanes) {
         F64 power = {};

@@ -13,6 +13,9 @@ namespace synchra {
 constexpr Size kSpectrumBlock = 8;
 constexpr Size kMagnitudeRow = 0, kErrorRow = 1, kFirstCoefficientRow = 2;
 
+/// The part of a coefficient's error that grows with it: the FFT's, and that of earlier filters.
+constexpr double kRelativeError = 1e-10;
+
 struct SpectrumShape {
     Size width, n_tapers;
 };

@@ -13,6 +13,7 @@ from .._bands import LEAST_WINDOW, band_bins, check_bands, fft_frequencies
 from .._declaration import Block, Measure, Values
 from .._pairs import check_pairs
 from .._spoiled import warn_of_nan
+from .citations import LAGGED
 
 
 class PhaseLag(NamedTuple):
@@ -106,13 +107,6 @@ def _phase_lag(block: Block, **parameters: Any) -> Values:
     arguments = {"bands": block.bands, "pairs": block.rows, **block.sliding, **parameters}
     return phase_lag(block.data, block.sfreq, **arguments)._asdict()
 
-
-LAGGED = [
-    "Nolte G et al. (2004). Identifying true brain interaction from EEG data using the imaginary "
-    "part of coherency. Clin Neurophysiol 115:2292.",
-    "Vinck M et al. (2011). An improved index of phase-synchronization for electrophysiological "
-    "data in the presence of volume-conduction, noise and sample-size bias. NeuroImage 55:1548.",
-]
 
 DECLARED = (
     Measure(

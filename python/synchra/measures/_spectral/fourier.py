@@ -95,12 +95,7 @@ def phase_surrogates(x: ArrayLike, n: int, *, rng: Seed = None, n_jobs: int = 1)
     array = _checks.signal("x", x, min_times=3)
     count, n_threads = _checks.integer("n", n), _checks.jobs(n_jobs)
     _checks.fits_in_memory(f"{count:,} surrogates", 8 * count * array.size)
-    try:
-        seed = int(np.random.default_rng(rng).integers(2**64, dtype=np.uint64))
-    except (TypeError, ValueError) as error:
-        raise type(error)(
-            f"rng must be None, an integer of at least 0 or a numpy Generator, got {rng!r}"
-        ) from None
+    seed = _checks.seed(rng)
     surrogates = np.empty((count, *array.shape))
     if array.size:
         rows, out = _checks.as_rows(array), _checks.as_rows(surrogates)

@@ -56,6 +56,11 @@ def _check_pool(task: Task, grid: Grid, name: str) -> None:
             f"{task.measure.name} needs at least 2 epochs or windows to compare, and "
             f"{name} holds 1 of {grid.n_window / grid.sfreq:g} s{of}"
         )
+    if task.measure.times and "time" not in grid.labels:
+        warn(
+            f"{task.measure.name} follows time within windows that are aligned to no events; "
+            "name them with --events and --epoch (events= in Python)"
+        )
     if counts.max() > 1.2 * counts.min() and task.measure.rows == "pair":
         sizes = listing(f"{n} of {x}" for x, n in zip(conditions, counts, strict=True))
         warn(

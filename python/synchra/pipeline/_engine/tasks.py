@@ -75,6 +75,7 @@ class Task:
         return Block(
             data=abs(data[0]) if envelope else data[0],
             other=data[1] if self.other else None,
+            other_band=self.other.edges if self.other else None,
             band=None if self.measure.signal == "spectrum" else next(iter(self.bands.values())),
             sfreq=sfreq,
             n_window=n_window,

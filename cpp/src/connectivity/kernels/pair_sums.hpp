@@ -1,0 +1,52 @@
+// Sums over time of terms of two analytic signals.
+//
+// A short stretch of every channel is staged, so that all pairs read it from the nearest cache.
+// Each sum is a vector with time along its lanes.
+#pragma once
+
+#include "runtime/kernels/dispatch.hpp"
+
+namespace synchra {
+
+/// A staged channel is three rows of kStretch doubles, with zeros past the samples.
+constexpr Size kStretch = 64, kStagedSize = 3 * kStretch;
+constexpr Size kRims = 4;
+
+/// The pairs of one channel with kRims others, as offsets into the staged channels.
+struct Fan {
+    std::int32_t hub, rims[kRims];
+};
+
+/// With x the hub, y the rim, S = x conj(y), U = S / |S| and I = Im S.
+enum PairTerm {
+    kPhasorTerms,      ///< Re U, Im U
+    kEnvelopeTerms,    ///< |x| |y|
+    kOrthogonalTerms,  ///< p, q, p^2, q^2, |I|, for p = |I| / |y| and q = |I| / |x|
+    kLagTerms,         ///< I, |I|
+    kLagAndSignTerms,  ///< I, |I|, sign(I)
+    kPairTerms,
+};
+constexpr Size kSumsOfTerm[kPairTerms] = {2, 1, 5, 2, 3};
+
+/// Lines of memory to fetch while a kernel works: `n_lines` from each of the `rows` in turn.
+struct Upcoming {
+    const double* const* rows;
+    Size n_rows, offset, n_lines;
+};
+
+struct PairSumKernels {
+    Size lanes;
+    /// Stages n <= kStretch complex samples times `scale`, and adds to the vector of sums of |z|^2.
+    void (*stage_parts)(const double* z, Size n, double scale, double* staged, double* moments);
+    /// Stages the unit phasors and amplitudes, and adds to the vectors of sums of |z|^2 and |z|.
+    /// A sample of zero gives NaN.
+    void (*stage_polar)(const double* z, Size n, double scale, double* staged, double* moments);
+    /// Adds a stretch to sums[fan][rim][sum]. The terms from kLagTerms on take `stage_parts`.
+    void (*add[kPairTerms])(const double* staged, const Fan* fans, Size n_fans, double* sums,
+                            Upcoming upcoming);
+    /// The sum of the lanes of each of n vectors, which are then set to zero.
+    void (*collect)(double* vectors, Size n, double* totals);
+};
+SYNCHRA_DECLARE_KERNELS(PairSumKernels, pair_sums)
+
+}  // namespace synchra

@@ -1,0 +1,1 @@
+"""The sums over epochs behind `spectral_connectivity`."""
