@@ -15,12 +15,10 @@ import atheris
 import numpy as np
 from harness import instrument
 
+from support.formats import signal, stamps, write_edf
 from synchra._errors import ReadError, collect_warnings
 from synchra.io import read
 from synchra.io._formats.edf.reader import read_edf_annotations
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-from support.formats import signal, stamps, write_edf
 
 FIELDS = [
     b"0",
@@ -44,6 +42,8 @@ def write_seeds(folder):
     write_edf(folder / "mixed", mixed)
     write_edf(folder / "gaps", [signal("Fp1-F7", 4)] * 2, lists=lists, reserved="EDF+D")
     write_edf(folder / "wide", [signal("Ch1", 3, unit="")], lists=lists, width=3)
+    status = signal("Status", digital=np.reshape([17, 16, 17, 0] * 4, (4, 4)) << 16 | 3)
+    write_edf(folder / "biosemi", [signal("C3", 4), status], width=3)
     write_edf(folder / "annotations", [], lists=lists, seconds=0)
 
 
@@ -63,6 +63,7 @@ def check(recording, size):
     assert np.isfinite(data).all()
     assert 0 < recording.sfreq < np.inf and 0 < recording.duration < np.inf
     assert all(a.stop == b.start and a.onset < b.onset for a, b in pairwise(recording.segments))
+    assert all(0 <= x.onset < recording.duration for x in recording.triggers())
     start = recording.n_times // 3
     assert np.array_equal(recording.get_data(start), data[:, start:])
 
@@ -82,7 +83,7 @@ def test_one(path, data):
 
 
 if __name__ == "__main__":
-    instrument("_read", "_edf")
+    instrument()
     warnings.simplefilter("error")
     with tempfile.TemporaryDirectory() as folder:
         seeds, path = Path(folder, "seeds"), Path(folder, "input.edf")

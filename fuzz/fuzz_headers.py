@@ -2,9 +2,8 @@
 
 import mne.io.brainvision  # noqa: F401
 import numpy as np
-from harness import fuzz_files, instrument
+from harness import check_recording, fuzz_files, instrument
 
-from synchra.io import read
 from synchra.io._formats.wfdb.samples import import_wfdb
 
 SEEDS = [
@@ -17,7 +16,8 @@ SEEDS = [
     "SegmentationType=MARKERBASED\nSegmentDataPoints=50\n[Binary Infos]\nBinaryFormat=INT_16\n"
     "[Channel Infos]\nCh1=C3,A2,0.5,uV\nCh2=C4,,\n",
     "[Marker Infos]\nMk1=New Segment,,1,1,0,19990311140312003012\nMk2=Bad Interval,,9,5,-1\n"
-    "Mk3=New Segment,,51,1,0,19990311140412003012\n",
+    "Mk3=New Segment,,51,1,0,19990311140412003012\nMk4=Bad Interval,,9,5,2\n",
+    "x 1,5 2 3\ny 4 5 6\n",
 ]
 
 
@@ -27,16 +27,14 @@ def check(path):
         np.arange(300, dtype="<i2").tofile(folder / "s.dat")
         (folder / "one.hea").write_text("one 1 100 50\ns.dat 16 1/V\n")
         (folder / "b.vhdr").write_text(SEEDS[4].replace("DataFile", "MarkerFile=b.vmrk\nDataFile"))
-    recording = read(path, channels="all")
-    assert 0 < recording.sfreq < np.inf
-    assert all(x.start < x.stop for x in recording.segments)
-    stop = min(recording.n_times, 1000)
-    data = recording.get_data(0, stop)
-    assert np.array_equal(recording.get_data(stop // 3, stop), data[:, stop // 3 :], equal_nan=True)
+        text = SEEDS[4].replace("s.dat", "c.dat").replace("BINARY", "ASCII\nSkipColumns=1")
+        (folder / "c.vhdr").write_text(text.replace("MULTIPLEXED", "VECTORIZED\nDecimalSymbol=,"))
+    check_recording(path)
 
 
 if __name__ == "__main__":
-    instrument("_wfdb", "_brainvision", "_read")
+    instrument()
     import_wfdb()
     words = ["\n", "e9", "-1", "0", "999999999999", "310", "508", "nan", "$b", ",", "VECTORIZED"]
-    fuzz_files([(name, check) for name in ("a.hea", "a.vhdr", "b.vmrk")], SEEDS, words, named=False)
+    names = ("a.hea", "a.vhdr", "b.vmrk", "c.dat")
+    fuzz_files([(name, check) for name in names], SEEDS, words, named=False)

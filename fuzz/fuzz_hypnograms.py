@@ -36,10 +36,18 @@ SEEDS = [
     "# MNE-Annotations\n# orig_time : 2020-01-01 23:59:01\n"
     "# onset, duration, description\n1,2,BAD\n",
     "onset,duration,description\n2020-01-02 00:00:01.5,2,BAD\n",
+    "<PSGAnnotation><EpochLength>30</EpochLength><ScoredEvents><ScoredEvent><EventConcept>"
+    "Recording Start Time</EventConcept><Start>0</Start><Duration>90</Duration><ClockTime>00.00.00 "
+    "23.59.00</ClockTime></ScoredEvent><ScoredEvent><EventType>Stages|Stages</EventType>"
+    "<EventConcept>Wake|0</EventConcept><Start>0</Start><Duration>60</Duration></ScoredEvent>"
+    "</ScoredEvents></PSGAnnotation>",
+    "<CMPStudyConfig><EpochLength>20</EpochLength><ScoredEvents><ScoredEvent><Name>Arousal</Name>"
+    "<Start>3.5</Start><Duration>4</Duration></ScoredEvent></ScoredEvents><SleepStages>"
+    "<SleepStage>0</SleepStage><SleepStage>5</SleepStage></SleepStages></CMPStudyConfig>",
     edfio.Edf([], annotations=[edfio.EdfAnnotation(0, 60, "Sleep stage W")]).to_bytes(),
 ]
 WORDS = [",", "\t", '"', "\n", "nan", "inf", "1e14", "-", "stage", "time", "end", " PM", "12:00:00"]
 
 if __name__ == "__main__":
-    instrument("_hypnogram", "_annotations", "_cells", "_edf")
+    instrument()
     fuzz_files([("night.txt", hypnogram), ("night.txt", annotations)], SEEDS, WORDS)

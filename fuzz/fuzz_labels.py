@@ -75,7 +75,7 @@ def test_one(data):
 
 
 if __name__ == "__main__":
-    instrument("_read", "_edf")
+    instrument()
     warnings.simplefilter("error")
     with tempfile.TemporaryDirectory() as folder:
         for number, seed in enumerate(SEEDS):

@@ -33,5 +33,5 @@ READERS = [
 ]
 
 if __name__ == "__main__":
-    instrument("_annotations", "_chbmit", "_icare")
+    instrument()
     fuzz_files(READERS, SEEDS, [":", "\n", "nan", "inf", "-1", "1e14", "seconds"])

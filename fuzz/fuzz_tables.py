@@ -31,6 +31,10 @@ SEEDS = [
     "'Elapsed time','C3'\n'm:ss','uV'\n" + rows("'0:{t:06.3f}',{x:.1f}\n"),
     "# a b\n" + rows("{t} {x:.1e}\n"),
     "sep=|\nindex|Cz\n" + rows("{i}|{x:.1f}\n", 70),
+    'C3,event,C4\n1,a, b,2\n3,"c,4\n5,"d\ne",6\n7,,8\n',
+    "title:a, sampling:100, labels:COUNTER INTERPOLATED T7 MARKER\n" + rows("{i},0,{x:.1f},0\n"),
+    rows("{i}.000000" + "\t{x:.6f}" * 4 + "\t160000000{t:.6f}\t0.000000\n"),
+    "%OpenBCI\n%Number of channels = 8\n" + rows("{i}" + ",{x:.1f}" * 8 + "\n"),
     rows("{x:.2f}\n").replace(".", ","),
 ]
 WORDS = [",", ";", "\t", '"', "\n", "#", "nan", "inf", "1e308", "1e-308", "time", "[ms]", "µV"]
@@ -43,5 +47,5 @@ READERS = [
 ]
 
 if __name__ == "__main__":
-    instrument("_tables", "_workbook", "_text_recording", "_text_rate", "_matrix")
+    instrument()
     fuzz_files(READERS, SEEDS, WORDS)

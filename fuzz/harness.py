@@ -1,10 +1,11 @@
-"""Run parsers on generated files. Each must give a result or a ReadError.
+"""Run parsers on generated files. Each must give a result or a clear refusal.
 
 Options go to libFuzzer, such as -max_total_time=20 -rss_limit_mb=1024 -timeout=5.
 """
 
 import gc
 import importlib
+import pkgutil
 import sys
 import tempfile
 import warnings
@@ -12,24 +13,40 @@ from pathlib import Path
 from types import FunctionType
 
 import atheris
+import numpy as np
 
 from synchra import ReadError, SynchraWarning, io
+from synchra._errors import OutputTooLargeError
+
+# The seeds come from the writers that the tests use.
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 SOURCE = str(Path(io.__file__).parent)
 
 
-def instrument(*modules):
-    """Give coverage feedback from these modules of synchra.io and those that they import.
+def instrument():
+    """Give coverage feedback from every module of synchra.io.
 
     It goes function by function: atheris' import hook does nothing in an editable install.
     """
     for name in ("pandas", "pyarrow.compute", "pyarrow.csv", "charset_normalizer", "openpyxl"):
         importlib.import_module(name)
-    for name in modules:
-        importlib.import_module(f"synchra.io.{name}")
+    for module in pkgutil.walk_packages(io.__path__, "synchra.io."):
+        importlib.import_module(module.name)
     for function in gc.get_objects():
         if type(function) is FunctionType and function.__code__.co_filename.startswith(SOURCE):
             atheris.instrument_func(function)
+
+
+def check_recording(path, **options):
+    """Whatever opens has a rate, segments in order, and stretches that agree with the whole."""
+    recording = io.read(path, channels="all", **options)
+    assert 0 < recording.sfreq < np.inf
+    assert all(x.start < x.stop and np.isfinite(x.onset) for x in recording.segments)
+    assert np.isfinite([x.onset for x in (*recording.annotations, *recording.triggers())]).all()
+    stop = min(recording.n_times, 1000)
+    data = recording.get_data(0, stop)
+    assert np.array_equal(recording.get_data(stop // 3, stop), data[:, stop // 3 :], equal_nan=True)
 
 
 def fuzz_files(readers, seeds, words=(), *, named=True):
@@ -57,6 +74,8 @@ def fuzz_files(readers, seeds, words=(), *, named=True):
                 reader(folder / name)
             except ReadError as error:
                 assert name in str(error) or not named, error
+            except OutputTooLargeError:
+                pass
 
     options = [f"-dict={folder / 'words'}", f"-artifact_prefix={folder}/"]
     atheris.Setup([sys.argv[0], *options, *sys.argv[1:], str(corpus)], one)
