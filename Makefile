@@ -16,7 +16,7 @@ export PATH := $(BIN):$(PATH)
 # Without cached bytecode, every command that a test or a benchmark starts compiles Synchra anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install test lint format stubs bench fuzz clean FORCE
+.PHONY: demo install test lint format stubs docs bench fuzz clean FORCE
 
 demo: install
 	synchra demo --out demo --overwrite
@@ -47,6 +47,10 @@ stubs: install $(VENV)/.extra-lint
 	pybind11-stubgen synchra._core -o python --numpy-array-use-type-var
 	ruff check --quiet --fix --unsafe-fixes python/synchra/_core.pyi
 	ruff format --quiet python/synchra/_core.pyi
+
+docs: install $(VENV)/.extra-docs
+	NO_MKDOCS_2_WARNING=1 mkdocs build --quiet
+	@echo "The manual is in build/site/index.html"
 
 bench: install $(VENV)/.extra-bench
 	mkdir -p bench/results

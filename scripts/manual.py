@@ -1,0 +1,74 @@
+"""MkDocs hook: fills in the reference pages from the installed package."""
+
+import inspect
+import re
+from importlib import import_module
+
+import click
+
+import synchra
+from synchra.cli import app
+from synchra.measures import MEASURES
+
+_GENERATED = re.compile(r"<!-- generated: (\S+) -->")
+_ROWS = {"region": "region", "channel": "channel", "member": "channel", "pair": "pair"}
+_NULLS = {
+    "phase": "new Fourier phases",
+    "shift": "rotation in time",
+    "shuffle": "shuffled samples",
+    "trials": "shuffled windows",
+    None: "",
+}
+
+
+def on_page_markdown(markdown: str, **_: object) -> str:
+    makers = {"measures": measures, "commands": commands}
+    return _GENERATED.sub(lambda x: makers[x[1]]() if x[1] in makers else api(x[1]), markdown)
+
+
+def home(value: object) -> str:
+    """Return the path at which a function or class is written."""
+    return f"{value.__module__}.{value.__qualname__}"
+
+
+def measures() -> str:
+    lines = ["| Name | What | A value for each | Parameters | Null |", "|---" * 5 + "|"]
+    for name, x in MEASURES.items():
+        outputs = f": {', '.join(f'`{y}`' for y in x.outputs)}" * (x.outputs != (name,))
+        each = [_ROWS[x.rows], x.axis, "time" * bool(x.times), "window" * (not x.pool)]
+        cells = [
+            f"[`{name}`][{home(x.function)}]",
+            x.title + outputs,
+            ", ".join(filter(None, each)),
+            ", ".join(f"`{key}={value!r}`" for key, value in x.parameters.items()),
+            _NULLS[x.null],
+        ]
+        lines.append(f"| {' | '.join(cells)} |")
+    return "\n".join(lines)
+
+
+def commands(group: click.Group = app, path: str = "synchra") -> str:
+    parts, context = [], click.Context(group)
+    for name in group.list_commands(context):
+        command, own = group.get_command(context, name), f"{path} {name}"
+        text = command.get_help(click.Context(command, info_name=own, terminal_width=96))
+        parts.append(f"{'#' * len(own.split())} {own}\n\n```text\n{text}\n```")
+        if isinstance(command, click.Group):
+            parts.append(commands(command, own))
+    return "\n\n".join(parts)
+
+
+def api(package: str) -> str:
+    """List a package's public names; one that `synchra` also has stands on its page alone."""
+    module, parts = import_module(package), []
+    top = set(synchra.__all__) - set(synchra.measures.__all__)
+    for name in sorted(module.__all__, key=str.casefold):
+        value = getattr(module, name)
+        on_top = name in top and value is getattr(synchra, name)
+        if inspect.ismodule(value) or on_top != (module is synchra):
+            continue
+        if inspect.isfunction(value) or inspect.isclass(value):
+            parts.append(f"::: {home(value)}")
+        else:
+            parts.append(f"## {name}\n\n`{value!r}`")
+    return "\n\n".join(parts)
