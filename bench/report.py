@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+import textwrap
 from importlib import metadata
 from pathlib import Path
 
@@ -14,9 +15,21 @@ from synchra import _results
 from synchra.plot import COLORS
 
 PACKAGES = (
-    "numpy scipy mne antropy neurokit2 EntropyHub mne-features mne-connectivity pydivsufsort "
-    "tvb-library pyplsc"
+    "numpy scipy numba mne antropy neurokit2 EntropyHub nolds mne-features specparam ducc0 "
+    "pydivsufsort mne-connectivity spectral-connectivity hypyp pyinform tensorpac bctpy tvboptim "
+    "tvb-library pyplsc statsmodels"
 )
+FAMILIES = {
+    "pipeline": "Whole jobs",
+    "complexity": "Complexity",
+    "spectral": "Filters and spectra",
+    "synchrony": "Synchrony",
+    "connectivity": "Connectivity and graphs",
+    "statistics": "Statistics",
+    "simulate": "Simulation",
+}
+#: The README shows the first row whose work begins with each of these.
+IN_README = ()
 HEADLINES = re.compile(r"(?<=<!-- make bench writes from here -->\n).*?(?=<!-- to here -->)", re.S)
 
 
@@ -33,57 +46,56 @@ def table(header, rows):
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
 
-def ratio_cell(row, level):
-    ratio = row["ratios"][level]
-    mark = " (slower)" if ratio < 1 else " (short)" if ratio < (row["target"] or 0) else ""
-    return f"{number(ratio)}x{mark}"
+def speed(race):
+    """The peer's time over ours on the widest vector level."""
+    return next(iter(race["ratios"].values()))
 
 
-def race_table(rows, with_targets):
-    levels = list(rows[0]["ratios"])
-    goals = ["First", "Target"] if with_targets else []
-    header = ["Work", "Peer", *levels, *goals, "Time", "Difference", "MB, ours / peer"]
-    return table(
-        header,
-        [
-            [
-                row["work"] + (f" ({row['note']})" if row["note"] else ""),
-                row["peer"],
-                *(ratio_cell(row, level) for level in levels),
-                *(f"{row[x.lower()]:g}x" if row[x.lower()] else "" for x in goals),
-                duration(row["seconds"][levels[0]]),
-                f"{row['difference']:.0e}" if row["difference"] else "0",
-                f"{row['megabytes']:,.0f} / {row['peer_megabytes']:,.0f}",
-            ]
-            for row in rows
-        ],
-    )
+def is_script(race):
+    return race["peer"].startswith(("NumPy", "Numba", "Synchra"))
 
 
-def scaling_table(rows):
-    def line(row):
-        times = " -> ".join(map(duration, row["seconds"]))
-        memory = [" -> ".join(f"{x:,.0f}" for x in row["megabytes"])] if "megabytes" in row else []
-        target = [f"{row['target']:g}x" if row["target"] else ""] if aimed else []
-        return [row["work"], f"{row['ratio']:.2f}x", *target, times, *memory]
-
-    aimed = any(row["target"] for row in rows)
-    header = ["Work", "Time up by", *["Target"] * aimed, "Time", *["MB"] * ("megabytes" in rows[0])]
-    return table(header, map(line, rows))
+def contests(rows):
+    """Group the races of one work: the fastest package first, our own scripts last."""
+    works = {}
+    for row in rows:
+        if row["kind"] == "race":
+            works.setdefault(row["work"], []).append(row)
+    return [sorted(x, key=lambda race: (is_script(race), speed(race))) for x in works.values()]
 
 
-def threads_table(rows):
-    def line(row):
-        mark = " (short)" if row["ratio"] < (row["target"] or 0) else ""
+def race_table(groups):
+    def line(races):
+        first, *others = races
+        notes = "; ".join(dict.fromkeys(x["note"] for x in races if x["note"]))
         return [
-            row["work"],
-            f"{row['ratio']:.2f}x{mark}",
-            f"{row['target']:g}x" if row["target"] else "",
-            f"{row['control']:.2f}x" if "control" in row else "",
-            " -> ".join(map(duration, row["seconds"])),
+            first["work"] + f" ({notes})" * bool(notes),
+            first["peer"],
+            " / ".join(f"**{number(x)}x**" for x in first["ratios"].values()),
+            "; ".join(f"{x['peer']} {number(speed(x))}x" for x in others),
+            duration(next(iter(first["seconds"].values()))),
+            f"{first['difference']:.0e}" if first["difference"] else "0",
+            f"{first['megabytes']:,.0f} / {first['peer_megabytes']:,.0f}",
         ]
 
-    return table(["Work", "Faster by", "Target", "Control", "Time"], map(line, rows))
+    ratio = f"Faster by ({' / '.join(groups[0][0]['ratios'])})"
+    header = ["Work", "Fastest peer", ratio, "Others", "Time", "Difference", "MB, ours / peer"]
+    return table(header, map(line, groups))
+
+
+def ratio_table(rows, title):
+    def line(row):
+        extra = [" -> ".join(f"{x:,.0f}" for x in row["megabytes"])] if memory else []
+        extra += [f"{row['control']:.2f}x" if "control" in row else ""] * control
+        return [
+            row["work"],
+            f"{row['ratio']:.2f}x",
+            " -> ".join(map(duration, row["seconds"])),
+            *extra,
+        ]
+
+    memory, control = all("megabytes" in x for x in rows), any("control" in x for x in rows)
+    return table(["Work", title, "Time", *["MB"] * memory, *["Control"] * control], map(line, rows))
 
 
 def machine(run):
@@ -103,54 +115,45 @@ def machine(run):
 
 
 def markdown(run, rows):
-    def of(kind):
-        return [row for row in rows if row["kind"] == kind]
-
-    parts = ["## Results", machine(run), "![The ratios of the tables below](images/benchmarks.png)"]
-    for title, aimed in (("Rows with a target", True), ("Other peers and sizes", False)):
-        if races := [row for row in of("race") if bool(row["target"]) == aimed]:
-            parts += [f"### {title}", race_table(races, aimed)]
-    if of("growth"):
-        parts += ["### Ten times the size", scaling_table(of("growth"))]
-    if of("hard"):
-        parts += ["### Hard signals against real EEG", scaling_table(of("hard"))]
-    if of("threads"):
-        parts += ["### Two cores against one", threads_table(of("threads"))]
-    if timed := [row for row in rows if row["kind"] == "command"]:
-        lines = [
-            [x["work"], duration(x["seconds"]), duration(x["target"]) if x.get("target") else ""]
-            for x in timed
-        ]
-        parts += ["### Start-up and whole commands", table(["Work", "Time", "Target"], lines)]
+    parts = ["## Results", machine(run), "![Each ratio to the fastest peer](images/benchmarks.png)"]
+    for family, title in FAMILIES.items():
+        if groups := [x for x in contests(rows) if x[0]["family"] == family]:
+            parts += [f"### {title}", race_table(groups)]
+    if timed := [[x["work"], duration(x["seconds"])] for x in rows if x["kind"] == "command"]:
+        parts += ["### Start-up, streams and commands", table(["Work", "Time"], timed)]
+    for kind, title, ratio in (
+        ("cost", "What an option costs", "Time up by"),
+        ("growth", "Ten times the size", "Time up by"),
+        ("hard", "Hard signals against real EEG", "Time up by"),
+        ("threads", "Two cores against one", "Faster by"),
+    ):
+        if own := [row for row in rows if row["kind"] == kind]:
+            parts += [f"### {title}", ratio_table(own, ratio)]
     return "\n\n".join(parts) + "\n"
 
 
 def headlines(run, rows):
-    aimed = [row for row in rows if row["kind"] == "race" and row["target"]]
-    levels = list(aimed[0]["ratios"])
-    lines = [
-        [x["work"], x["peer"], *(f"{number(x['ratios'][level])}x" for level in levels)]
-        for x in aimed
-    ]
+    fastest = [races[0] for races in contests(rows)]
+    shown = [next(x for x in fastest if x["work"].startswith(start)) for start in IN_README]
+    lines = [[x["work"], x["peer"], f"{number(speed(x))}x"] for x in shown]
     cpu = run["machine_info"]["cpu"].get("brand_raw", "")
-    return table(["Work", "Peer", *(f"Faster by ({cpu}, {x})" for x in levels)], lines) + "\n"
+    return table(["Work", "Fastest package", f"Faster by ({cpu})"], lines) + "\n"
 
 
 def chart(rows, path):
-    rows = sorted((x for x in rows if x["kind"] == "race"), key=lambda x: not x["target"])
-    figure = Figure((12, 1 + 0.24 * len(rows)), layout="constrained")
-    ax, places = figure.add_subplot(xscale="log"), np.arange(len(rows))
-    for level, color, marker in zip(rows[0]["ratios"], COLORS, "oD", strict=False):
-        ratios = [x["ratios"][level] for x in rows]
-        ax.plot(ratios, places, marker, color=color, markersize=5, label=level)
-    ax.plot([x["target"] or np.nan for x in rows], places, "k|", markersize=11, label="target")
+    groups = sorted(contests(rows), key=lambda races: speed(races[0]))
+    figure = Figure((11, 0.8 + 0.2 * len(groups)), layout="constrained")
+    ax, places = figure.add_subplot(xscale="log"), np.arange(len(groups))
+    others = [(speed(x), i) for i, races in enumerate(groups) for x in races[1:]]
+    ax.plot([speed(x[0]) for x in groups], places, "o", color=COLORS[0], label="fastest peer")
+    ax.plot(*np.reshape(others, (-1, 2)).T, "|", color="grey", label="others")
     ax.axvline(1, color="grey")
-    ax.set_yticks(places, [f"{x['work']}, vs {x['peer']}" for x in rows], fontsize=8)
-    ax.set(ylim=(len(rows), -1), xlabel="The peer's time over ours (left of 1, we lose)")
+    ax.set_yticks(places, [textwrap.shorten(x[0]["work"], 75) for x in groups], fontsize=8)
+    ax.set(ylim=(-1, len(groups)), xlabel="The peer's time over ours (left of 1, we lose)")
     ax.xaxis.set_major_formatter("{x:g}x")
     ax.grid(alpha=0.3)
-    figure.legend(loc="outside upper right", ncols=3, frameon=False)
-    figure.savefig(path, dpi=100)
+    ax.legend(loc="lower right")
+    figure.savefig(path, dpi=90)
 
 
 def main(source, folder, readme=None):

@@ -30,7 +30,7 @@ def by_place(
     profiles, sheet = _profiles(digest), Sheet()
     over = "windows, then recordings" if digest.cohort else "windows"
     if digest.place in ("scale", "frequency"):
-        coupled = measure.signal == "coupling" and len({band for band, _ in profiles}) > 1
+        coupled = digest.place == "frequency" and len({band for band, _ in profiles}) > 1
         (_comodulograms if coupled else _curves)(sheet, profiles, str(digest.place), label)
         return sheet.picture(f"Mean over channels and {over}.")
     profiles, note = first(profiles, _MOST_PANELS)

@@ -50,6 +50,8 @@ def _reaches(task: Task) -> Iterator[Reach]:
     whole = (low, np.inf if high is None else high)
     if task.measure.signal == "spectrum":
         yield from (Reach(*(edges or whole), 0, rows) for edges in task.bands.values())
+        if task.measure.axis == "frequency":  # It has frequencies of its own, too.
+            yield Reach(*whole, 0, rows)
         return
     for signal in task.signals:
         passes = 2 if signal.phase == "zero" else 1
