@@ -22,6 +22,7 @@ _NULLS = {
 
 
 def on_page_markdown(markdown: str, **_: object) -> str:
+    """Replace each mark of a page by what it stands for."""
     makers = {"measures": measures, "commands": commands}
     return _GENERATED.sub(lambda x: makers[x[1]]() if x[1] in makers else api(x[1]), markdown)
 
@@ -32,6 +33,7 @@ def home(value: object) -> str:
 
 
 def measures() -> str:
+    """Return the catalogue as a table."""
     lines = ["| Name | What | A value for each | Parameters | Null |", "|---" * 5 + "|"]
     for name, x in MEASURES.items():
         outputs = f": {', '.join(f'`{y}`' for y in x.outputs)}" * (x.outputs != (name,))
@@ -48,6 +50,7 @@ def measures() -> str:
 
 
 def commands(group: click.Group = app, path: str = "synchra") -> str:
+    """Return the help of every command."""
     parts, context = [], click.Context(group)
     for name in group.list_commands(context):
         command, own = group.get_command(context, name), f"{path} {name}"

@@ -22,6 +22,7 @@ def section(output: str, digest: Digest, positions: Mapping[str, Any]) -> dict[s
         "title": title + f": {label}" * (len(measure.outputs) > 1),
         "lines": [] if spectrum else list(_lines(digest)),
         "conditions": list(digest.conditions) if _has_conditions(digest) else [],
+        "signed": measure.symmetry.get(output) in ("antisymmetric", "complement"),
         "by_condition": _by_condition(digest),
         "unit": digest.unit if digest.cohort or not digest.pooled else None,
         "pictures": list(_pictures(output, digest, label, positions)),
