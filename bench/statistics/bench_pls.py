@@ -38,8 +38,7 @@ def test_pls(race):
         "pyplsc",
         ours,
         theirs,
-        first=5,
-        target=10,
+        target=12,
         rounds=3,
         note="simulated; both on NumPy's BLAS; the draws differ, so decompositions are compared",
     )

@@ -182,3 +182,34 @@ def test_ablation_equals_classifying_without_the_columns():
 def test_ablation_names_a_wrong_set_of_columns(columns, message):
     with pytest.raises(ValueError, match=message):
         ablation(*windows(), {"some": columns})
+
+
+@pytest.mark.parametrize(("classes", "positive"), [((1, 2), 2), ((0, 1), 0), (("a", "b"), "b")])
+def test_class_weights_are_keyed_by_the_users_labels(classes, positive):
+    labels, subjects = np.resize(classes, 120), np.arange(6).repeat(20)
+    x = np.random.default_rng(0).normal(size=(120, 3))
+    result = classify(
+        x, labels, subjects, params={"class_weight": {classes[0]: 50}}, positive=positive
+    )
+    assert ((result.scores["score"] > 0) == (positive == classes[0])).all()
+
+
+def test_noise_centres_on_chance_also_if_one_subject_has_both_classes():
+    rng, subjects = np.random.default_rng(0), np.arange(12).repeat(4)
+    labels = np.r_[False, subjects[1:] < 6]
+    with pytest.warns(SynchraWarning, match="one class only"):
+        aucs = [
+            classify(rng.normal(size=(12, 60))[subjects], labels, subjects, model="svm").auc
+            for _ in range(20)
+        ]
+    assert np.mean(aucs) == pytest.approx(0.5, abs=0.12)
+
+
+@pytest.mark.parametrize("within", [False, True])
+def test_the_permutation_p_counts_relabelled_subjects(within):
+    subjects = np.arange(10).repeat(2)
+    labels = np.arange(20) % 2 if within else subjects % 2
+    x = np.random.default_rng(0).normal(size=(20, 2)) + 6 * labels[:, None]
+    result = classify(x, labels, subjects, model="svm", n_perm=19, rng=1)
+    assert (result.auc, result.p) == (1, (1 + (result.null_aucs == 1).sum()) / 20)
+    assert result.null_aucs.mean() == pytest.approx(0.5, abs=0.15)

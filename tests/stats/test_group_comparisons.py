@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy import stats as sp
 
-from support.stats import grid, groups_table, results_table
+from support.stats import grid, groups_table, results_table, tidy
 from synchra import SynchraWarning
-from synchra.stats import compare, join_groups
+from synchra.stats import compare, compare_samples, join_groups
 
 
 @pytest.fixture
@@ -142,3 +142,58 @@ def test_an_unpaired_test_of_the_same_subjects_warns(table):
 def test_wrong_arguments_are_named(table, by, options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         compare(table, by, **options)
+
+
+@pytest.mark.parametrize(
+    ("n", "paired"), [(7, True), (14, True), (55, True), (6, False), (12, False)]
+)
+def test_all_features_at_once_equal_scipy_with_and_without_ties(n, paired):
+    y = np.random.default_rng(n).normal(size=(n, 2, 8)) * 4
+    y[..., :4] = y[..., :4].round()
+    table = tidy(y * np.log2(1000) / 1000, state=["a", "b"], scale=range(8))
+    table["subject"] += 100 * (table["state"] == "b") * (not paired)
+    theirs = [(sp.wilcoxon if paired else sp.mannwhitneyu)(b, a) for a, b in y.T]
+    np.testing.assert_allclose(compare(table, "state")[["statistic", "p"]], theirs)
+
+
+def test_the_intervals_of_many_features_are_those_of_each_alone():
+    y = np.random.default_rng(0).normal(size=(9, 2, 60))
+    y[:, 1] += np.linspace(-9, 9, 60)
+    tests = compare(tidy(y, state=["a", "b"], scale=range(60)), "state")
+    alone = [compare_samples(a, b, paired=True) for a, b in y.T]
+    np.testing.assert_allclose(
+        tests[["d_low", "d_high"]], [(x.d_low, x.d_high) for x in alone], atol=1e-5
+    )
+
+
+def test_another_spelling_of_a_level_is_merged_with_a_word_unless_both_are_meant(table):
+    spelled = table.assign(group=table["group"].mask(table["subject"] == "S00", "Control "))
+    with pytest.warns(SynchraWarning, match=r"'Control ' \(in S00\) is taken for 'control'"):
+        pd.testing.assert_frame_equal(compare(spelled, "group"), compare(table, "group"))
+    markers = table.assign(condition=table["condition"].map({"rest": "r", "task": "R"}))
+    assert compare(markers, "condition")["n_a"].tolist() == [8, 8, 8]
+
+
+def test_subjects_spelled_in_two_ways_do_not_unpair_a_test_silently(table):
+    table["subject"] = table["subject"].mask(
+        table["condition"] == "task", table["subject"].str.lower()
+    )
+    with pytest.warns(
+        SynchraWarning, match="unpaired, and takes these for different people: S00, s00"
+    ):
+        compare(table, "condition")
+
+
+def test_times_are_kept_apart_round_an_event_and_averaged_in_blocks():
+    y = np.random.default_rng(0).normal(size=(6, 2, 3))
+    blocks = tidy(y, event=["a", "b"], time=[0.0, 1, 2]).assign(start=0.0, trial=1.0)
+    epochs = blocks.assign(time=blocks["time"] - 1)
+    assert compare(epochs, "event")["time"].tolist() == [-1, 0, 1]
+    assert (
+        len(compare(blocks, "event", split="time"))
+        == len(compare(blocks.drop(columns="trial"), "event"))
+        == 3
+    )
+    pd.testing.assert_frame_equal(
+        compare(blocks, "event"), compare(epochs, "event", average="time")
+    )

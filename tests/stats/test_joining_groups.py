@@ -83,3 +83,31 @@ def test_a_repeated_row_counts_once_and_a_stray_space_makes_no_group():
 def test_a_join_in_doubt_is_refused(described, options, message):
     with pytest.raises(ValueError, match=message):
         join_groups(results("S2_1_rest"), described, **options)
+
+
+@pytest.mark.parametrize(
+    ("names", "identifiers"),
+    [
+        (["chb02_16+", "chb02_16"], ["chb02_16", "chb02_16+"]),
+        (["S01", "S1"], ["S1", "S01"]),
+        (["S01_rest", "S1_rest"], ["S1", "S01"]),
+        (["v10p", "v10"], ["V10", "V10P"]),
+        (["sub-02_rest", "Subject_01"], ["subject1", "sub02"]),
+        (["Mo\u0308ller", "b"], ["B", "M\u00f6ller"]),
+    ],
+)
+def test_an_exact_name_wins_and_usual_spellings_agree(names, identifiers):
+    assert join_groups(results(*names), groups(*identifiers))["row"].tolist() == [1, 0]
+
+
+def test_bids_labels_find_their_participant():
+    table = results("x", "y").assign(subject=["02", "01"])
+    described = groups("sub-01", "sub-02", column="participant_id")[["row", "participant_id"]]
+    assert join_groups(table, described)["row"].tolist() == [1, 0]
+
+
+def test_nobody_is_merged_or_given_a_neighbours_row_without_a_word():
+    with pytest.warns(SynchraWarning, match="taken for one 'id' each: S01 and S1"):
+        join_groups(results("S01_a", "S1_b"), groups("S1"))
+    with pytest.warns(SynchraWarning, match=r"missing from the groups .*: chb02_16\+"):
+        join_groups(results("chb02_16", "chb02_16+"), groups("chb02_16"))

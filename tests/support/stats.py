@@ -32,3 +32,18 @@ def results_table(n_subjects=8, effect=0.2, seed=0):
 def groups_table(n_subjects=8):
     names = [f"S{i:02}" for i in range(n_subjects)]
     return pd.DataFrame({"Subject": names, "group": np.resize(["control", "patient"], n_subjects)})
+
+
+def tidy(values, subjects=None, **axes):
+    """Values of shape (subjects, *axes) as a table; ``subjects`` has a column for each trait."""
+    table = grid(subject=range(len(values)), **axes).assign(value=np.ravel(values))
+    return table if subjects is None else table.join(pd.DataFrame(subjects), on="subject")
+
+
+def people(n=30, seed=0):
+    """Unequal groups, with an age that differs by group."""
+    rng = np.random.default_rng(seed)
+    group = np.where(np.arange(n) < n // 3, "ill", "well")
+    age = rng.normal(40, 5, n) + 8 * (group == "ill")
+    site, score = np.resize(list("xyz"), n), age / 5 + rng.normal(size=n)
+    return pd.DataFrame({"group": group, "age": age, "site": site, "score": score})

@@ -210,11 +210,13 @@ def _check_independent(
     if not len(lost):
         return
     owners = [", ".join(map(repr, factors))] * sum(x.shape[1] for x in main)
+    if len(main) > 1:  # The mean is then no factor's.
+        owners[: main[0].shape[1]] = [""] * main[0].shape[1]
     owners += [repr(name) for name, x in terms.items() for _ in x.T]
     column = lost[0]
     if not peaks[column]:
         raise NoModel(f"{owners[column]} does not vary among the subjects")
     slopes = np.linalg.lstsq(design[:, :column], design[:, column])[0]
     others = [x for x, slope in zip(owners, slopes, strict=False) if abs(slope) > _COLLINEAR]
-    named = dict.fromkeys(x for x in others[len(main) > 1 :] if x and x != owners[column])
+    named = dict.fromkeys(x for x in others if x and x != owners[column])
     raise NoModel(f"{owners[column]} is collinear with {' and '.join(named) or 'the design'}")
