@@ -1,0 +1,1 @@
+"""Every measure against a simulated network whose synchrony is known."""
