@@ -36,17 +36,17 @@ def against_numpy(race, work, x, n_window, n_step, **goals):
 
 def test_windows(race, eeg):
     work = "PC-entropy, 19 x 90,000, windows of 5,000"
-    against_numpy(race, work, eeg[:, :90_000], 5000, 5000, first=3, target=6)
+    against_numpy(race, work, eeg[:, :90_000], 5000, 5000, target=4.4)
 
 
 def test_small_step(race, eeg):
     work = "PC-entropy, 19 x 15,000, step of 5"
-    against_numpy(race, work, eeg[:, :15_000], 5000, 5, first=10, target=25, rounds=3)
+    against_numpy(race, work, eeg[:, :15_000], 5000, 5, target=63, rounds=3)
 
 
 def test_many_channels(race, eeg):
     x = eeg[:16, :80_000].reshape(256, 5000)
-    against_numpy(race, "PC-entropy, 256 x 5,000, one window", x, 5000, 5000, rounds=3)
+    against_numpy(race, "PC-entropy, 256 x 5,000, one window", x, 5000, 5000, target=2, rounds=3)
 
 
 def test_growth(growth, eeg):

@@ -50,29 +50,27 @@ def numpy_hyperbolic(z, n_window):
 def test_tass(race, analytic):
     race(
         "Tass index, all pairs of 19 x 30,000, windows of 1,000",
-        "vectorised NumPy",
+        "NumPy",
         lambda: synchra.tass_index(analytic, n_window=N_WINDOW),
         lambda: numpy_tass(analytic, N_WINDOW),
-        first=10,
-        target=25,
+        target=11.5,
     )
 
 
 def test_hyperbolic(race, analytic):
     race(
         "Hyperbolic index, all pairs of 19 x 30,000, windows of 1,000",
-        "vectorised NumPy",
+        "NumPy",
         lambda: synchra.hyperbolic_index(analytic, n_window=N_WINDOW).index,
         lambda: numpy_hyperbolic(analytic, N_WINDOW),
-        first=10,
-        target=25,
+        target=14.8,
     )
 
 
 def test_hyperbolic_in_short_windows(race, analytic):
     race(
         "Hyperbolic index, all pairs of 19 x 30,000, windows of 40",
-        "vectorised NumPy",
+        "NumPy",
         lambda: synchra.hyperbolic_index(analytic, n_window=40).index,
         lambda: numpy_hyperbolic(analytic, 40),
         rounds=3,

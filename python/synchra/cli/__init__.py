@@ -20,6 +20,7 @@ _COMMANDS = {
     "compare": "Test for differences between groups or conditions.",
     "demo": "Simulate a brain that synchronises, and analyse its EEG.",
     "export": "Write a wide table for R, JASP or SPSS.",
+    "graph": "Turn pairwise results into measures of their networks.",
     "info": "Show which channels of a file would be used, and why.",
     "pls": "Find the patterns that go with behaviour or with the design.",
     "simulate": "Simulate EEG of known synchrony.",

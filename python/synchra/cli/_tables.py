@@ -97,7 +97,7 @@ class Inputs:
 
     def folder(self, command: str, names: Iterable[str]) -> _results.OutputFolder:
         """Return the folder to write to, or refuse it."""
-        inputs = [_results_file(self.results), *filter(None, [self.groups])]
+        inputs = [results_file(self.results), *filter(None, [self.groups])]
         path = self.out or f"{self.name}_{command}"
         return _results.OutputFolder(path, command, names, overwrite=self.overwrite, inputs=inputs)
 
@@ -140,7 +140,7 @@ class Source:
     @classmethod
     def read(cls, inputs: Inputs, needed: Iterable[str] | None) -> "Source":
         """Read the tables; participants.tsv too, if a column is ``needed``, or all (None) are."""
-        source = cls(*_read_results(_results_file(inputs.results)))
+        source = cls(*read_results(results_file(inputs.results)))
         if inputs.pattern:
             source.fields = source._join(None, None, inputs.pattern)
         if inputs.groups:
@@ -318,7 +318,8 @@ def _parse_filter(text: str) -> tuple[str, list[str]]:
     return column.strip(), split_list(cells)
 
 
-def _results_file(results: Path) -> Path:
+def results_file(results: Path) -> Path:
+    """Return the table in a folder of results, or the file that was named."""
     if not results.is_dir():
         return results
     held = [path for end in ("csv", "parquet") if (path := results / f"results.{end}").is_file()]
@@ -330,7 +331,7 @@ def _results_file(results: Path) -> Path:
     return held[0]
 
 
-def _read_results(path: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
+def read_results(path: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Return the table, and the record of the run that wrote it if that lies beside it."""
     record, table = _results.read_json(path.with_name(_results.RECORD_NAME)), None
     written = record.get("table")

@@ -2,6 +2,7 @@ from ._colors import COLORS as COLORS
 from ._connections import connection_circle as connection_circle, connections as connections
 from ._curves import curves as curves, mse_curves as mse_curves, scatter_fit as scatter_fit
 from ._distributions import box_plot as box_plot, histograms as histograms, qq as qq
+from ._frequencies import comodulogram as comodulogram, time_frequency as time_frequency
 from ._maps import (
     bootstrap_ratios as bootstrap_ratios,
     connectivity_matrix as connectivity_matrix,

@@ -1,6 +1,6 @@
 """Connections between channels, on the head and on a circle."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,7 +40,7 @@ def connections(
     *,
     strongest: int | None = 40,
     directed: bool | None = None,
-    positions: ArrayLike | None = None,
+    positions: ArrayLike | Mapping[str, ArrayLike] | None = None,
     label: str | None = "Connectivity",
     limits: Limits = None,
     names: bool | None = None,
@@ -159,10 +159,14 @@ def _square(matrix: Any, ch_names: Sequence[str] | None) -> tuple[list[str], Flo
     return labels, values
 
 
-def _positions(labels: list[str], positions: ArrayLike | None) -> FloatArray:
+def _positions(
+    labels: list[str], positions: ArrayLike | Mapping[str, ArrayLike] | None
+) -> FloatArray:
     from ..io import electrode_positions
 
-    xy = floats("positions", electrode_positions(labels) if positions is None else positions, [2])
+    if positions is None or isinstance(positions, Mapping):
+        positions = electrode_positions(labels, positions)
+    xy = floats("positions", positions, [2])
     if xy.shape != (len(labels), 2):
         raise ValueError(f"positions must have shape ({len(labels)}, 2), got {xy.shape}")
     return xy

@@ -6,6 +6,7 @@ from ._explain import (
     permutation_importance as permutation_importance,
 )
 from ._join import join_groups as join_groups
+from ._networks import graph_table as graph_table, pair_matrix as pair_matrix
 from ._pls import (
     PLSResult as PLSResult,
     TaskPLSResult as TaskPLSResult,
@@ -15,7 +16,6 @@ from ._pls import (
 from ._reshape import (
     feature_matrix as feature_matrix,
     moving_average as moving_average,
-    pair_matrix as pair_matrix,
     subject_means as subject_means,
 )
 from ._samples import (

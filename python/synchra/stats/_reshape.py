@@ -108,57 +108,6 @@ def _labels(table: pd.DataFrame, columns: list[str]) -> pd.Index:
     return pd.MultiIndex.from_frame(plain) if len(columns) > 1 else pd.Index(plain[columns[0]])
 
 
-def pair_matrix(
-    table: pd.DataFrame,
-    measure: str | None = None,
-    *,
-    band: str | None = None,
-    region: str | None = None,
-    signed: bool | None = None,
-) -> pd.DataFrame:
-    """Return a pairwise measure as a channel-by-channel matrix, averaged over all its rows.
-
-    ``measure``, ``band`` and ``region`` are needed where the table holds several. The matrix is
-    symmetric, or antisymmetric if ``signed``; by default that is an ``imcoh`` with a negative
-    value. The diagonal and pairs without a value are NaN.
-
-    Examples
-    --------
-    >>> table = pd.DataFrame({"channel": "Fz", "channel2": "Cz", "value": [0.2, 0.4]})
-    >>> pair_matrix(table).round(2)
-         Fz   Cz
-    Fz  NaN  0.3
-    Cz  0.3  NaN
-    """
-    require(table, "channel", "channel2", "value")
-    rows = table.dropna(subset=["channel", "channel2"])
-    if rows.empty:
-        raise ValueError("table holds no pairwise measure: 'channel2' is empty")
-    wanted = {"measure": measure, "band": band, "region": region, "scale": None, "frequency": None}
-    for column, cell in wanted.items():
-        rows = _only(rows, column, cell)
-    names = pd.Index(pd.unique(rows[["channel", "channel2"]].to_numpy(dtype=object).ravel()))
-    rows = usable_rows(rows, "value", [])
-    if signed is None:
-        is_imcoh = "measure" in rows and str(rows["measure"].iloc[0]).endswith("imcoh")
-        signed = is_imcoh and bool((rows["value"] < 0).any())
-    at = names.get_indexer(pd.Index(rows["channel"])), names.get_indexer(pd.Index(rows["channel2"]))
-    total, count = np.zeros((2, len(names), len(names)))
-    np.add.at(total, at, rows["value"].to_numpy())
-    np.add.at(count, at, 1)
-    total = total - total.T if _checks.flag("signed", signed) else total + total.T
-    with np.errstate(invalid="ignore"):
-        return pd.DataFrame(total / (count + count.T), index=names, columns=names)
-
-
-def _only(rows: pd.DataFrame, column: str, cell: str | None) -> pd.DataFrame:
-    if cell is None and not varying(rows, [column]):
-        return rows
-    require(rows, column)
-    held = rows[column].dropna().unique().tolist()
-    return rows[rows[column] == _checks.choice(column, cell, held)]
-
-
 def moving_average(table: pd.DataFrame, n_windows: int, *, value: str = "value") -> pd.DataFrame:
     """Return the table with each time course smoothed by a centred mean of ``n_windows`` windows.
 
