@@ -3,6 +3,7 @@
 import antropy
 import EntropyHub
 import neurokit2
+import numba
 import numpy as np
 import pytest
 from mne_features.univariate import compute_samp_entropy
@@ -23,14 +24,36 @@ def long_eeg(eeg):
     return eeg[:10, :90_000].ravel()
 
 
-def test_sample_entropy_of_epochs(race, epochs):
+@numba.njit
+def sort_then_scan(x):
+    n, tolerance = len(x) - 2, 0.2 * x.std()
+    order = np.argsort(x[:n])
+    points = np.empty((3, n))
+    for k in range(3):
+        points[k] = x[order + k]
+    a = b = 0
+    for i in range(n):
+        for j in range(i + 1, n):
+            if points[0, j] - points[0, i] > tolerance:
+                break
+            close = abs(points[1, j] - points[1, i]) <= tolerance
+            b += close
+            a += close & (abs(points[2, j] - points[2, i]) <= tolerance)
+    return -np.log(a / b)
+
+
+@pytest.mark.parametrize(
+    ("peer", "theirs", "target"),
+    [("antropy", antropy.sample_entropy, 88), ("Numba: sort, then scan", sort_then_scan, 6)],
+    ids=["antropy", "numba"],
+)
+def test_sample_entropy_of_epochs(race, epochs, peer, theirs, target):
     race(
         "Sample entropy, 190 x 1,000, r 0.2",
-        "antropy",
+        peer,
         lambda: sample_entropy(epochs),
-        lambda: [antropy.sample_entropy(x) for x in epochs],
-        first=25,
-        target=60,
+        lambda: [theirs(x) for x in epochs],
+        target=target,
         rounds=3,
     )
 
@@ -42,8 +65,7 @@ def test_sample_entropy_of_15000(race, eeg):
         "antropy",
         lambda: sample_entropy(x),
         lambda: antropy.sample_entropy(x),
-        first=50,
-        target=100,
+        target=260,
         rounds=3,
     )
 
@@ -68,21 +90,29 @@ def test_sample_entropy_against_other_peers(race, epochs, peer, ddof, theirs):
     )
 
 
-@pytest.mark.parametrize(
-    ("n_times", "m", "r", "note"),
-    [
-        (50, 2, 0.5, "one short call is mostly argument checks"),
-        (1000, 10, 1.0, "our time grows with m, and antropy's does not"),
-    ],
-)
-def test_sample_entropy_where_we_do_worst(race, eeg, n_times, m, r, note):
-    x = eeg[0, :n_times]
+def test_sample_entropy_of_one_short_series(race, eeg):
+    x = eeg[0, :50]
+
+    def repeated(function):
+        return lambda: [function(x) for _ in range(100)]
+
     race(
-        f"Sample entropy, {n_times:,} samples, m {m}, r {r:g}",
+        "Sample entropy, 100 calls on 50 samples",
         "antropy",
-        lambda: sample_entropy(x, m=m, r=r),
-        lambda: antropy.sample_entropy(x, m, tolerance=r * x.std()),
-        note=note,
+        repeated(sample_entropy),
+        repeated(antropy.sample_entropy),
+        target=3,
+    )
+
+
+def test_sample_entropy_where_we_do_worst(race, eeg):
+    x = eeg[0, :1000]
+    race(
+        "Sample entropy, 1,000 samples, m 10, r 1",
+        "antropy",
+        lambda: sample_entropy(x, m=10, r=1),
+        lambda: antropy.sample_entropy(x, 10, tolerance=x.std()),
+        note="our time grows with m, and antropy's does not",
         rounds=3,
     )
 
@@ -99,8 +129,7 @@ def test_multiscale_entropy(race, epochs):
         "antropy at each scale",
         lambda: multiscale_entropy(epochs, r=0.5),
         lambda: [antropy_at_each_scale(x) for x in epochs],
-        first=15,
-        target=35,
+        target=46,
         rounds=3,
     )
 
@@ -121,15 +150,17 @@ def suffix_array_phrases(x):
     return lempel_ziv_complexity((x > np.median(x)).view(np.uint8))
 
 
-@pytest.mark.parametrize(("n_times", "first", "target"), [(2000, 6, 12), (90_000, 2, 4)])
-def test_lempel_ziv(race, eeg, n_times, first, target):
-    x = eeg[0, :n_times]
+@pytest.mark.parametrize(
+    ("n_series", "n_times", "target"), [(200, 2000, 30), (1, 2000, None), (1, 90_000, None)]
+)
+def test_lempel_ziv(race, long_eeg, n_series, n_times, target):
+    rows = long_eeg[: n_series * n_times].reshape(n_series, n_times)
+    size = f"{n_series} x {n_times:,}" if n_series > 1 else f"{n_times:,} samples"
     race(
-        f"Lempel-Ziv with binarising, {n_times:,} samples",
-        "NumPy median + pydivsufsort",
-        lambda: lempel_ziv(x, normalize=False),
-        lambda: suffix_array_phrases(x),
-        first=first,
+        f"Lempel-Ziv with binarising, {size}",
+        "pydivsufsort, after NumPy's median",
+        lambda: lempel_ziv(rows, normalize=False),
+        lambda: [suffix_array_phrases(x) for x in rows],
         target=target,
     )
 

@@ -1,4 +1,5 @@
 from . import (
+    compat as compat,
     io as io,
     measures as measures,
     pipeline as pipeline,

@@ -11,45 +11,57 @@ import numpy
 import numpy.typing
 
 __all__: list[str] = [
-    "LONGEST_SYMBOL",
-    "MOST_COUPLING_BINS",
-    "MOST_INFORMATION_BINS",
-    "MOST_TASS_BINS",
-    "MOST_TRANSFER_BINS",
+    "AperiodicOptions",
     "CausalFilter",
     "Connectivity",
     "Diversity",
     "FilterDesign",
+    "Graining",
     "HyperbolicDistance",
     "Locking",
     "MatchAlgorithm",
+    "Metric",
     "ModelPart",
     "MorletConnectivity",
     "MultiscaleMethod",
+    "PhaseSpace",
     "Pooling",
     "Remark",
     "SampleEntropyOptions",
+    "Spectra",
     "SpectralConnectivity",
     "Threshold",
+    "Trait",
+    "aperiodic_fit",
+    "approximate_entropy",
     "available_cores",
     "available_isas",
     "bandpass",
+    "correlation_dimension",
+    "detrended_fluctuation",
+    "dispersion_entropy",
     "envelope_correlation",
     "fft_backend",
+    "fuzzy_entropy",
     "global_field_synchronization",
     "graph_measures",
+    "higuchi_dimension",
     "hilbert",
+    "hurst_exponent",
     "hyperbolic_distance",
     "hyperbolic_entropy",
     "isa",
     "kuramoto",
     "lempel_ziv",
+    "lempel_ziv_phrases",
     "lost_spans",
+    "lyapunov_exponent",
     "metastability",
     "multiscale_entropy",
     "mutual_information",
     "order_parameter",
     "pc_entropy",
+    "permutation_entropy",
     "permutation_test",
     "phase_amplitude_coupling",
     "phase_lag",
@@ -60,228 +72,36 @@ __all__: list[str] = [
     "set_isa",
     "signal_diversity",
     "spectral_power",
+    "svd_entropy",
     "tass_index",
     "transfer_entropy",
     "version",
+    "waveform",
     "wsmi",
 ]
 
-class Remark:
-    """
-    Members:
-
-      none
-
-      non_finite
-
-      flat
-
-      no_match
-
-      no_longer_match
-
-      one_symbol
-    """
-
-    __members__: typing.ClassVar[dict[str, Remark]]
-    flat: typing.ClassVar[Remark]
-    no_longer_match: typing.ClassVar[Remark]
-    no_match: typing.ClassVar[Remark]
-    non_finite: typing.ClassVar[Remark]
-    none: typing.ClassVar[Remark]
-    one_symbol: typing.ClassVar[Remark]
-    @typing.overload
-    def __eq__(self, other: Remark) -> bool: ...
-    @typing.overload
-    def __eq__(self, other: typing.Any) -> bool: ...
-    def __getstate__(self) -> int: ...
-    def __hash__(self) -> int: ...
-    def __index__(self) -> int: ...
-    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __int__(self) -> int: ...
-    @typing.overload
-    def __ne__(self, other: Remark) -> bool: ...
-    @typing.overload
-    def __ne__(self, other: typing.Any) -> bool: ...
-    def __repr__(self) -> str: ...
-    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __str__(self) -> str: ...
-    @property
-    def name(self) -> str: ...
-    @property
-    def value(self) -> int: ...
-
-class MatchAlgorithm:
-    """
-    Members:
-
-      auto
-
-      direct
-
-      bitset
-
-      grid
-
-      kdtree
-    """
-
-    __members__: typing.ClassVar[dict[str, MatchAlgorithm]]
-    auto: typing.ClassVar[MatchAlgorithm]
-    bitset: typing.ClassVar[MatchAlgorithm]
-    direct: typing.ClassVar[MatchAlgorithm]
-    grid: typing.ClassVar[MatchAlgorithm]
-    kdtree: typing.ClassVar[MatchAlgorithm]
-    @typing.overload
-    def __eq__(self, other: MatchAlgorithm) -> bool: ...
-    @typing.overload
-    def __eq__(self, other: typing.Any) -> bool: ...
-    def __getstate__(self) -> int: ...
-    def __hash__(self) -> int: ...
-    def __index__(self) -> int: ...
-    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __int__(self) -> int: ...
-    @typing.overload
-    def __ne__(self, other: MatchAlgorithm) -> bool: ...
-    @typing.overload
-    def __ne__(self, other: typing.Any) -> bool: ...
-    def __repr__(self) -> str: ...
-    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __str__(self) -> str: ...
-    @property
-    def name(self) -> str: ...
-    @property
-    def value(self) -> int: ...
-
-class MultiscaleMethod:
-    """
-    Members:
-
-      coarse
-
-      composite
-
-      refined_composite
-    """
-
-    __members__: typing.ClassVar[dict[str, MultiscaleMethod]]
-    coarse: typing.ClassVar[MultiscaleMethod]
-    composite: typing.ClassVar[MultiscaleMethod]
-    refined_composite: typing.ClassVar[MultiscaleMethod]
-    @typing.overload
-    def __eq__(self, other: MultiscaleMethod) -> bool: ...
-    @typing.overload
-    def __eq__(self, other: typing.Any) -> bool: ...
-    def __getstate__(self) -> int: ...
-    def __hash__(self) -> int: ...
-    def __index__(self) -> int: ...
-    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __int__(self) -> int: ...
-    @typing.overload
-    def __ne__(self, other: MultiscaleMethod) -> bool: ...
-    @typing.overload
-    def __ne__(self, other: typing.Any) -> bool: ...
-    def __repr__(self) -> str: ...
-    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __str__(self) -> str: ...
-    @property
-    def name(self) -> str: ...
-    @property
-    def value(self) -> int: ...
-
-class Threshold:
-    """
-    Members:
-
-      median
-
-      mean
-
-      level
-
-      binary
-    """
-
-    __members__: typing.ClassVar[dict[str, Threshold]]
-    binary: typing.ClassVar[Threshold]
-    level: typing.ClassVar[Threshold]
-    mean: typing.ClassVar[Threshold]
-    median: typing.ClassVar[Threshold]
-    @typing.overload
-    def __eq__(self, other: Threshold) -> bool: ...
-    @typing.overload
-    def __eq__(self, other: typing.Any) -> bool: ...
-    def __getstate__(self) -> int: ...
-    def __hash__(self) -> int: ...
-    def __index__(self) -> int: ...
-    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __int__(self) -> int: ...
-    @typing.overload
-    def __ne__(self, other: Threshold) -> bool: ...
-    @typing.overload
-    def __ne__(self, other: typing.Any) -> bool: ...
-    def __repr__(self) -> str: ...
-    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __str__(self) -> str: ...
-    @property
-    def name(self) -> str: ...
-    @property
-    def value(self) -> int: ...
-
-class SampleEntropyOptions:
+class AperiodicOptions:
     def __init__(
         self,
-        m: typing.SupportsInt | typing.SupportsIndex,
-        r: typing.SupportsFloat | typing.SupportsIndex,
-        tolerance: typing.SupportsFloat | typing.SupportsIndex | None,
-        delay: typing.SupportsInt | typing.SupportsIndex,
-        ddof: typing.SupportsInt | typing.SupportsIndex,
-        strict: bool,
-        algorithm: MatchAlgorithm,
+        knee: bool,
+        least_width: typing.SupportsFloat | typing.SupportsIndex,
+        greatest_width: typing.SupportsFloat | typing.SupportsIndex,
+        max_peaks: typing.SupportsInt | typing.SupportsIndex,
+        min_peak_height: typing.SupportsFloat | typing.SupportsIndex,
+        peak_threshold: typing.SupportsFloat | typing.SupportsIndex,
     ) -> None: ...
-    @property
-    def delay(self) -> int: ...
-    @property
-    def m(self) -> int: ...
 
-class Locking:
-    """
-    Members:
-
-      plv
-
-      ciplv
-
-      pli
-
-      wpli
-    """
-
-    __members__: typing.ClassVar[dict[str, Locking]]
-    ciplv: typing.ClassVar[Locking]
-    pli: typing.ClassVar[Locking]
-    plv: typing.ClassVar[Locking]
-    wpli: typing.ClassVar[Locking]
-    @typing.overload
-    def __eq__(self, other: Locking) -> bool: ...
-    @typing.overload
-    def __eq__(self, other: typing.Any) -> bool: ...
-    def __getstate__(self) -> int: ...
-    def __hash__(self) -> int: ...
-    def __index__(self) -> int: ...
-    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __int__(self) -> int: ...
-    @typing.overload
-    def __ne__(self, other: Locking) -> bool: ...
-    @typing.overload
-    def __ne__(self, other: typing.Any) -> bool: ...
-    def __repr__(self) -> str: ...
-    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __str__(self) -> str: ...
-    @property
-    def name(self) -> str: ...
-    @property
-    def value(self) -> int: ...
+class CausalFilter:
+    def __init__(
+        self, n_channels: typing.SupportsInt | typing.SupportsIndex, design: FilterDesign
+    ) -> None: ...
+    def process(
+        self,
+        x: numpy.typing.NDArray[numpy.float64],
+        out: typing.Annotated[
+            numpy.typing.NDArray[numpy.float64], "[m, n]", "flags.writeable", "flags.c_contiguous"
+        ],
+    ) -> int: ...
 
 class Connectivity:
     """
@@ -346,41 +166,227 @@ class Connectivity:
     @property
     def value(self) -> int: ...
 
-class SpectralConnectivity:
+class Diversity:
+    """
+    Members:
+
+      lempel_ziv
+
+      amplitude
+
+      synchrony
+    """
+
+    __members__: typing.ClassVar[dict[str, Diversity]]
+    amplitude: typing.ClassVar[Diversity]
+    lempel_ziv: typing.ClassVar[Diversity]
+    synchrony: typing.ClassVar[Diversity]
+    @typing.overload
+    def __eq__(self, other: Diversity) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Diversity) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class FilterDesign:
     def __init__(
         self,
-        n_channels: typing.SupportsInt | typing.SupportsIndex,
-        tapers: typing.Annotated[numpy.typing.ArrayLike, numpy.float64, "[m, n]"],
-        bands: collections.abc.Sequence[
-            tuple[
-                typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
-            ]
-        ],
-        methods: collections.abc.Sequence[Connectivity],
+        sfreq: typing.SupportsFloat | typing.SupportsIndex,
+        fmin: typing.SupportsFloat | typing.SupportsIndex,
+        fmax: typing.SupportsFloat | typing.SupportsIndex,
+        order: typing.SupportsInt | typing.SupportsIndex,
+        fir: bool,
+        zero_phase: bool,
     ) -> None: ...
-    def add(
+    def least_length(self) -> int: ...
+    def settling_length(self, tolerance: typing.SupportsFloat | typing.SupportsIndex) -> int: ...
+
+class Graining:
+    def __init__(
         self,
-        epochs: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
-        n_jobs: typing.SupportsInt | typing.SupportsIndex,
+        scales: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+        method: MultiscaleMethod,
+        per_scale: bool,
     ) -> None: ...
-    def granger(
+
+class HyperbolicDistance:
+    """
+    Members:
+
+      disc
+
+      vector
+    """
+
+    __members__: typing.ClassVar[dict[str, HyperbolicDistance]]
+    disc: typing.ClassVar[HyperbolicDistance]
+    vector: typing.ClassVar[HyperbolicDistance]
+    @typing.overload
+    def __eq__(self, other: HyperbolicDistance) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: HyperbolicDistance) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class Locking:
+    """
+    Members:
+
+      plv
+
+      ciplv
+
+      pli
+
+      wpli
+    """
+
+    __members__: typing.ClassVar[dict[str, Locking]]
+    ciplv: typing.ClassVar[Locking]
+    pli: typing.ClassVar[Locking]
+    plv: typing.ClassVar[Locking]
+    wpli: typing.ClassVar[Locking]
+    @typing.overload
+    def __eq__(self, other: Locking) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Locking) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class MatchAlgorithm:
+    """
+    Members:
+
+      auto
+
+      direct
+
+      bitset
+
+      grid
+
+      kdtree
+    """
+
+    __members__: typing.ClassVar[dict[str, MatchAlgorithm]]
+    auto: typing.ClassVar[MatchAlgorithm]
+    bitset: typing.ClassVar[MatchAlgorithm]
+    direct: typing.ClassVar[MatchAlgorithm]
+    grid: typing.ClassVar[MatchAlgorithm]
+    kdtree: typing.ClassVar[MatchAlgorithm]
+    @typing.overload
+    def __eq__(self, other: MatchAlgorithm) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: MatchAlgorithm) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class Metric:
+    """
+    Members:
+
+      chebyshev
+
+      euclidean
+
+      manhattan
+    """
+
+    __members__: typing.ClassVar[dict[str, Metric]]
+    chebyshev: typing.ClassVar[Metric]
+    euclidean: typing.ClassVar[Metric]
+    manhattan: typing.ClassVar[Metric]
+    @typing.overload
+    def __eq__(self, other: Metric) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Metric) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class ModelPart:
+    def __init__(
         self,
-        fit: tuple[
-            typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
-        ],
-        n_lags: typing.SupportsInt | typing.SupportsIndex,
-        time_reversed: bool,
-        bands: collections.abc.Sequence[
-            tuple[
-                typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
-            ]
-        ],
-        n_jobs: typing.SupportsInt | typing.SupportsIndex,
-    ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
-    def result(
-        self, method: Connectivity, n_jobs: typing.SupportsInt | typing.SupportsIndex
-    ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
-    def usable_epochs(self) -> list[int]: ...
+        features: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+        rows: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+        residuals: typing.Annotated[numpy.typing.ArrayLike, numpy.float64, "[m, n]"],
+        basis: typing.Annotated[numpy.typing.ArrayLike, numpy.float64, "[m, n]"],
+        n_effect: typing.SupportsInt | typing.SupportsIndex,
+        df_effect: typing.SupportsFloat | typing.SupportsIndex,
+        df_error: typing.SupportsFloat | typing.SupportsIndex,
+        welch: bool,
+        threshold: typing.SupportsFloat | typing.SupportsIndex,
+        signless: bool,
+    ) -> None: ...
 
 class MorletConnectivity:
     def __init__(
@@ -414,30 +420,49 @@ class MorletConnectivity:
     ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
     def usable_epochs(self) -> list[int]: ...
 
-class FilterDesign:
-    def __init__(
-        self,
-        sfreq: typing.SupportsFloat | typing.SupportsIndex,
-        fmin: typing.SupportsFloat | typing.SupportsIndex,
-        fmax: typing.SupportsFloat | typing.SupportsIndex,
-        order: typing.SupportsInt | typing.SupportsIndex,
-        fir: bool,
-        zero_phase: bool,
-    ) -> None: ...
-    def least_length(self) -> int: ...
-    def settling_length(self, tolerance: typing.SupportsFloat | typing.SupportsIndex) -> int: ...
+class MultiscaleMethod:
+    """
+    Members:
 
-class CausalFilter:
+      coarse
+
+      composite
+
+      refined_composite
+    """
+
+    __members__: typing.ClassVar[dict[str, MultiscaleMethod]]
+    coarse: typing.ClassVar[MultiscaleMethod]
+    composite: typing.ClassVar[MultiscaleMethod]
+    refined_composite: typing.ClassVar[MultiscaleMethod]
+    @typing.overload
+    def __eq__(self, other: MultiscaleMethod) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: MultiscaleMethod) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class PhaseSpace:
     def __init__(
-        self, n_channels: typing.SupportsInt | typing.SupportsIndex, design: FilterDesign
-    ) -> None: ...
-    def process(
         self,
-        x: numpy.typing.NDArray[numpy.float64],
-        out: typing.Annotated[
-            numpy.typing.NDArray[numpy.float64], "[m, n]", "flags.writeable", "flags.c_contiguous"
-        ],
-    ) -> int: ...
+        m: typing.SupportsInt | typing.SupportsIndex,
+        delay: typing.SupportsInt | typing.SupportsIndex,
+        theiler: typing.SupportsInt | typing.SupportsIndex | None,
+    ) -> None: ...
 
 class Pooling:
     """
@@ -475,35 +500,209 @@ class Pooling:
     @property
     def value(self) -> int: ...
 
-class ModelPart:
+class Remark:
+    """
+    Members:
+
+      none
+
+      non_finite
+
+      flat
+
+      no_match
+
+      no_longer_match
+
+      one_symbol
+
+      offset
+
+      undefined
+
+      few_neighbours
+
+      no_peak
+
+      no_power
+
+      no_fit
+    """
+
+    __members__: typing.ClassVar[dict[str, Remark]]
+    few_neighbours: typing.ClassVar[Remark]
+    flat: typing.ClassVar[Remark]
+    no_fit: typing.ClassVar[Remark]
+    no_longer_match: typing.ClassVar[Remark]
+    no_match: typing.ClassVar[Remark]
+    no_peak: typing.ClassVar[Remark]
+    no_power: typing.ClassVar[Remark]
+    non_finite: typing.ClassVar[Remark]
+    none: typing.ClassVar[Remark]
+    offset: typing.ClassVar[Remark]
+    one_symbol: typing.ClassVar[Remark]
+    undefined: typing.ClassVar[Remark]
+    @typing.overload
+    def __eq__(self, other: Remark) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Remark) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class SampleEntropyOptions:
     def __init__(
         self,
-        features: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
-        rows: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
-        residuals: typing.Annotated[numpy.typing.ArrayLike, numpy.float64, "[m, n]"],
-        basis: typing.Annotated[numpy.typing.ArrayLike, numpy.float64, "[m, n]"],
-        n_effect: typing.SupportsInt | typing.SupportsIndex,
-        df_effect: typing.SupportsFloat | typing.SupportsIndex,
-        df_error: typing.SupportsFloat | typing.SupportsIndex,
-        welch: bool,
-        threshold: typing.SupportsFloat | typing.SupportsIndex,
-        signless: bool,
+        m: typing.SupportsInt | typing.SupportsIndex,
+        r: typing.SupportsFloat | typing.SupportsIndex,
+        tolerance: typing.SupportsFloat | typing.SupportsIndex | None,
+        delay: typing.SupportsInt | typing.SupportsIndex,
+        ddof: typing.SupportsInt | typing.SupportsIndex,
+        strict: bool,
+        algorithm: MatchAlgorithm,
     ) -> None: ...
+    @property
+    def delay(self) -> int: ...
+    @property
+    def m(self) -> int: ...
 
-class HyperbolicDistance:
+class Spectra:
+    def __init__(
+        self,
+        x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        sfreq: typing.SupportsFloat | typing.SupportsIndex,
+        n_fft: typing.SupportsInt | typing.SupportsIndex,
+        tapered: bool,
+        bins: tuple[
+            typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+        ],
+        n_jobs: typing.SupportsInt | typing.SupportsIndex,
+    ) -> None: ...
+    def band_power(
+        self,
+        bands: collections.abc.Sequence[
+            tuple[
+                typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+            ]
+        ],
+        total: tuple[
+            typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+        ]
+        | None,
+    ) -> tuple[
+        typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+        typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+    ]: ...
+    def density(
+        self,
+        band: tuple[
+            typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+        ],
+    ) -> tuple[
+        typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+        typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+    ]: ...
+    def edge(
+        self,
+        band: tuple[
+            typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+        ],
+        share: typing.SupportsFloat | typing.SupportsIndex,
+    ) -> tuple[
+        typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+        typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+    ]: ...
+    def entropy(
+        self,
+        band: tuple[
+            typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+        ],
+        normalize: bool,
+    ) -> tuple[
+        typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+        typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+    ]: ...
+    def peak_frequency(
+        self,
+        bands: collections.abc.Sequence[
+            tuple[
+                typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+            ]
+        ],
+    ) -> tuple[
+        typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+        typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+    ]: ...
+
+class SpectralConnectivity:
+    def __init__(
+        self,
+        n_channels: typing.SupportsInt | typing.SupportsIndex,
+        tapers: typing.Annotated[numpy.typing.ArrayLike, numpy.float64, "[m, n]"],
+        bands: collections.abc.Sequence[
+            tuple[
+                typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+            ]
+        ],
+        methods: collections.abc.Sequence[Connectivity],
+    ) -> None: ...
+    def add(
+        self,
+        epochs: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        n_jobs: typing.SupportsInt | typing.SupportsIndex,
+    ) -> None: ...
+    def granger(
+        self,
+        fit: tuple[
+            typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+        ],
+        n_lags: typing.SupportsInt | typing.SupportsIndex,
+        time_reversed: bool,
+        bands: collections.abc.Sequence[
+            tuple[
+                typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+            ]
+        ],
+        n_jobs: typing.SupportsInt | typing.SupportsIndex,
+    ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
+    def result(
+        self, method: Connectivity, n_jobs: typing.SupportsInt | typing.SupportsIndex
+    ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
+    def usable_epochs(self) -> list[int]: ...
+
+class Threshold:
     """
     Members:
 
-      disc
+      median
 
-      vector
+      mean
+
+      level
+
+      binary
     """
 
-    __members__: typing.ClassVar[dict[str, HyperbolicDistance]]
-    disc: typing.ClassVar[HyperbolicDistance]
-    vector: typing.ClassVar[HyperbolicDistance]
+    __members__: typing.ClassVar[dict[str, Threshold]]
+    binary: typing.ClassVar[Threshold]
+    level: typing.ClassVar[Threshold]
+    mean: typing.ClassVar[Threshold]
+    median: typing.ClassVar[Threshold]
     @typing.overload
-    def __eq__(self, other: HyperbolicDistance) -> bool: ...
+    def __eq__(self, other: Threshold) -> bool: ...
     @typing.overload
     def __eq__(self, other: typing.Any) -> bool: ...
     def __getstate__(self) -> int: ...
@@ -512,7 +711,7 @@ class HyperbolicDistance:
     def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
     def __int__(self) -> int: ...
     @typing.overload
-    def __ne__(self, other: HyperbolicDistance) -> bool: ...
+    def __ne__(self, other: Threshold) -> bool: ...
     @typing.overload
     def __ne__(self, other: typing.Any) -> bool: ...
     def __repr__(self) -> str: ...
@@ -523,23 +722,38 @@ class HyperbolicDistance:
     @property
     def value(self) -> int: ...
 
-class Diversity:
+class Trait:
     """
     Members:
 
-      lempel_ziv
+      activity
 
-      amplitude
+      mobility
 
-      synchrony
+      complexity
+
+      line_length
+
+      katz_dimension
+
+      petrosian_dimension
+
+      zero_crossings
+
+      mean_crossings
     """
 
-    __members__: typing.ClassVar[dict[str, Diversity]]
-    amplitude: typing.ClassVar[Diversity]
-    lempel_ziv: typing.ClassVar[Diversity]
-    synchrony: typing.ClassVar[Diversity]
+    __members__: typing.ClassVar[dict[str, Trait]]
+    activity: typing.ClassVar[Trait]
+    complexity: typing.ClassVar[Trait]
+    katz_dimension: typing.ClassVar[Trait]
+    line_length: typing.ClassVar[Trait]
+    mean_crossings: typing.ClassVar[Trait]
+    mobility: typing.ClassVar[Trait]
+    petrosian_dimension: typing.ClassVar[Trait]
+    zero_crossings: typing.ClassVar[Trait]
     @typing.overload
-    def __eq__(self, other: Diversity) -> bool: ...
+    def __eq__(self, other: Trait) -> bool: ...
     @typing.overload
     def __eq__(self, other: typing.Any) -> bool: ...
     def __getstate__(self) -> int: ...
@@ -548,7 +762,7 @@ class Diversity:
     def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
     def __int__(self) -> int: ...
     @typing.overload
-    def __ne__(self, other: Diversity) -> bool: ...
+    def __ne__(self, other: Trait) -> bool: ...
     @typing.overload
     def __ne__(self, other: typing.Any) -> bool: ...
     def __repr__(self) -> str: ...
@@ -559,6 +773,25 @@ class Diversity:
     @property
     def value(self) -> int: ...
 
+def aperiodic_fit(
+    power: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    frequencies: collections.abc.Sequence[typing.SupportsFloat | typing.SupportsIndex],
+    options: AperiodicOptions,
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+]: ...
+def approximate_entropy(
+    x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    options: SampleEntropyOptions,
+    metric: Metric,
+    with_sample_entropy: bool,
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+]: ...
 def available_cores() -> int: ...
 def available_isas() -> list[str]: ...
 def bandpass(
@@ -569,6 +802,38 @@ def bandpass(
     ],
     n_jobs: typing.SupportsInt | typing.SupportsIndex,
 ) -> int: ...
+def correlation_dimension(
+    x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    space: PhaseSpace,
+    least_radius: typing.SupportsFloat | typing.SupportsIndex,
+    greatest_radius: typing.SupportsFloat | typing.SupportsIndex,
+    n_radii: typing.SupportsInt | typing.SupportsIndex,
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+]: ...
+def detrended_fluctuation(
+    x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    boxes: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+    overlap: bool,
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+]: ...
+def dispersion_entropy(
+    x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    graining: Graining,
+    m: typing.SupportsInt | typing.SupportsIndex,
+    delay: typing.SupportsInt | typing.SupportsIndex,
+    n_classes: typing.SupportsInt | typing.SupportsIndex,
+    normalize: bool,
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+]: ...
 def envelope_correlation(
     data: typing.Annotated[numpy.typing.ArrayLike, numpy.complex128],
     n_window: typing.SupportsInt | typing.SupportsIndex,
@@ -579,6 +844,20 @@ def envelope_correlation(
     keep_sign: bool,
 ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
 def fft_backend() -> str: ...
+def fuzzy_entropy(
+    x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    graining: Graining,
+    m: typing.SupportsInt | typing.SupportsIndex,
+    r: typing.SupportsFloat | typing.SupportsIndex,
+    tolerance: typing.SupportsFloat | typing.SupportsIndex | None,
+    delay: typing.SupportsInt | typing.SupportsIndex,
+    ddof: typing.SupportsInt | typing.SupportsIndex,
+    exponent: typing.SupportsFloat | typing.SupportsIndex,
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+]: ...
 def global_field_synchronization(
     data: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
     n_window: typing.SupportsInt | typing.SupportsIndex,
@@ -596,6 +875,14 @@ def graph_measures(
     seed: typing.SupportsInt | typing.SupportsIndex,
     n_jobs: typing.SupportsInt | typing.SupportsIndex,
 ) -> list[typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]]: ...
+def higuchi_dimension(
+    x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    kmax: typing.SupportsInt | typing.SupportsIndex,
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+]: ...
 def hilbert(
     x: numpy.typing.NDArray[numpy.float64],
     out: typing.Annotated[
@@ -603,6 +890,15 @@ def hilbert(
     ],
     n_jobs: typing.SupportsInt | typing.SupportsIndex,
 ) -> int: ...
+def hurst_exponent(
+    x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    boxes: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+    corrected: bool,
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+]: ...
 def hyperbolic_distance(
     data: typing.Annotated[numpy.typing.ArrayLike, numpy.complex128],
     n_window: typing.SupportsInt | typing.SupportsIndex,
@@ -672,11 +968,23 @@ def lempel_ziv(
     n_jobs: typing.SupportsInt | typing.SupportsIndex,
 ) -> tuple[
     typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
-    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
 ]: ...
+def lempel_ziv_phrases(
+    symbols: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+) -> int: ...
 def lost_spans(
     x: numpy.typing.NDArray[numpy.float64], least: typing.SupportsInt | typing.SupportsIndex
 ) -> typing.Annotated[numpy.typing.NDArray[numpy.int64], "[m, n]"]: ...
+def lyapunov_exponent(
+    x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    space: PhaseSpace,
+    n_steps: typing.SupportsInt | typing.SupportsIndex,
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+]: ...
 def metastability(
     data: typing.Annotated[numpy.typing.ArrayLike, numpy.complex128],
     n_window: typing.SupportsInt | typing.SupportsIndex,
@@ -685,14 +993,12 @@ def metastability(
 ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
 def multiscale_entropy(
     x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
-    scales: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+    graining: Graining,
     options: SampleEntropyOptions,
-    method: MultiscaleMethod,
-    per_scale_tolerance: bool,
     n_jobs: typing.SupportsInt | typing.SupportsIndex,
 ) -> tuple[
     typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
-    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
 ]: ...
 def mutual_information(
     data: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
@@ -722,6 +1028,18 @@ def pc_entropy(
     typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
     int,
     int,
+]: ...
+def permutation_entropy(
+    x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    graining: Graining,
+    m: typing.SupportsInt | typing.SupportsIndex,
+    delay: typing.SupportsInt | typing.SupportsIndex,
+    weighted: bool,
+    normalize: bool,
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
 ]: ...
 def permutation_test(
     parts: collections.abc.Sequence[ModelPart],
@@ -788,7 +1106,7 @@ def sample_entropy(
     n_jobs: typing.SupportsInt | typing.SupportsIndex,
 ) -> tuple[
     typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
-    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
 ]: ...
 def sample_entropy_counts(
     x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
@@ -820,6 +1138,17 @@ def spectral_power(
     average: bool,
     n_jobs: typing.SupportsInt | typing.SupportsIndex,
 ) -> tuple[typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"], int]: ...
+def svd_entropy(
+    x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    m: typing.SupportsInt | typing.SupportsIndex,
+    delay: typing.SupportsInt | typing.SupportsIndex,
+    normalize: bool,
+    demean: bool,
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+]: ...
 def tass_index(
     data: typing.Annotated[numpy.typing.ArrayLike, numpy.complex128],
     n_window: typing.SupportsInt | typing.SupportsIndex,
@@ -838,6 +1167,14 @@ def transfer_entropy(
     delay: typing.SupportsInt | typing.SupportsIndex,
 ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
 def version() -> str: ...
+def waveform(
+    x: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+    traits: collections.abc.Sequence[Trait],
+    n_jobs: typing.SupportsInt | typing.SupportsIndex,
+) -> tuple[
+    typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"],
+    typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
+]: ...
 def wsmi(
     data: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
     n_window: typing.SupportsInt | typing.SupportsIndex,
@@ -848,9 +1185,3 @@ def wsmi(
     delay: typing.SupportsInt | typing.SupportsIndex,
     weighted: bool,
 ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
-
-LONGEST_SYMBOL: int = 5
-MOST_COUPLING_BINS: int = 360
-MOST_INFORMATION_BINS: int = 128
-MOST_TASS_BINS: int = 1048576
-MOST_TRANSFER_BINS: int = 16

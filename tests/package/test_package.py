@@ -11,6 +11,7 @@ import synchra
 from synchra import _core
 
 PACKAGES = ["", ".io", ".measures", ".pipeline", ".plot", ".simulate", ".stats", ".studies"]
+PACKAGES += [".compat", ".compat.antropy"]
 
 
 def python(code, **environment):

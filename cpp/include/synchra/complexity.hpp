@@ -1,4 +1,4 @@
-// Sample entropy, multiscale entropy and Lempel-Ziv complexity. Each row of a batch is one
+// Sample, approximate and multiscale entropy, and Lempel-Ziv complexity. Each row of a batch is one
 // series, and gives one row of the result, in the order (item, channel).
 #pragma once
 
@@ -19,6 +19,12 @@ enum class Remark : std::uint8_t {
     no_match,         ///< NaN: no two templates of length m match.
     no_longer_match,  ///< Infinity: no two templates of length m + 1 match.
     one_symbol,       ///< A valid value, but every sample is on one side of the threshold.
+    offset,           ///< A valid value, but it shows the offset: the series never crosses zero.
+    undefined,        ///< NaN or infinity: the formula divides by zero for this series.
+    few_neighbours,   ///< NaN: fewer than two radii hold enough pairs of points.
+    no_peak,          ///< NaN: the spectrum has no peak in the band.
+    no_power,         ///< NaN: the spectrum is zero or negative somewhere.
+    no_fit,           ///< NaN: the fit did not converge.
 };
 
 /// One column, or one for each scale.
@@ -60,6 +66,22 @@ SampleEntropyCounts sample_entropy_counts(const Batch& x, const SampleEntropyOpt
 Complexity sample_entropy(const Batch& x, const SampleEntropyOptions& options = {},
                           const Execution& execution = {});
 
+enum class Metric { chebyshev, euclidean, manhattan };
+
+struct ApproximateEntropyOptions {
+    /// m is at least 1. `algorithm` serves the sample entropy alone.
+    SampleEntropyOptions matching = {};
+    /// The distance between templates. The last two compare every pair, and ignore `strict`.
+    Metric metric = Metric::chebyshev;
+    /// Add a column with the sample entropy, which needs no second sort.
+    bool with_sample_entropy = false;
+};
+
+/// The mean log share of templates that match at length m, less that at m + 1 (Pincus 1991).
+/// A template matches itself. O(m n^2) at worst, in O(m n) memory.
+Complexity approximate_entropy(const Batch& x, const ApproximateEntropyOptions& options = {},
+                               const Execution& execution = {});
+
 enum class MultiscaleMethod {
     coarse,             ///< Blocks start at the first sample.
     composite,          ///< Mean of the entropies over every offset of the blocks.
@@ -96,5 +118,9 @@ struct LempelZivOptions {
 /// Phrases in the Lempel-Ziv (1976) parsing of the binarised series, an unfinished one included.
 Complexity lempel_ziv(const Batch& x, const LempelZivOptions& options = {},
                       const Execution& execution = {});
+
+/// The number of such phrases in a string over any alphabet.
+Index lempel_ziv_phrases(const std::vector<std::uint32_t>& symbols,
+                         const Execution& execution = {});
 
 }  // namespace synchra

@@ -113,4 +113,12 @@ Complexity lempel_ziv(const Batch& x, const LempelZivOptions& options, const Exe
     return result;
 }
 
+Index lempel_ziv_phrases(const std::vector<std::uint32_t>& symbols, const Execution& execution) {
+    require(symbols.size() <= 1'000'000'000, "there must be at most 1000000000 symbols");
+    Index count = 0;
+    parallel(1, execution,
+             [&](Worker& worker) { count = count_phrases_of_symbols(symbols, worker); });
+    return count;
+}
+
 }  // namespace synchra

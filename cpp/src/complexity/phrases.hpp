@@ -26,6 +26,9 @@ struct BitString {
 /// Counts phrases with a suffix automaton: O(n) time for any string, and 32 n bytes.
 Size count_phrases_with_automaton(BitString bits, Worker& worker);
 
+/// The same for any alphabet, in O(n) expected time.
+Size count_phrases_of_symbols(const std::vector<std::uint32_t>& symbols, Worker& worker);
+
 /// Counts phrases by searching the edges, the places where the bit changes.
 ///
 /// A phrase that starts with r equal bits can be matched past them only at an earlier edge that

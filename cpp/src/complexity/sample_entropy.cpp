@@ -1,18 +1,12 @@
-// Sample entropy and multiscale entropy: tolerances, coarse-graining and the use of threads.
-#include <algorithm>
-#include <cmath>
-#include <limits>
-
+// Sample, multiscale and approximate entropy: tolerances and the use of threads.
+#include "complexity/graining.hpp"
+#include "complexity/kernels/neighbours.hpp"
 #include "complexity/templates/counter.hpp"
-#include "runtime/pairwise.hpp"
-#include "runtime/series.hpp"
 
 namespace synchra {
 namespace {
 
 using namespace detail;
-
-constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 
 /// Checks the options, and returns the length that holds two templates.
 Index least_length(const SampleEntropyOptions& o) {
@@ -33,8 +27,8 @@ double tolerance_for(const double* x, Size n, const Range& range, const SampleEn
     return o.tolerance ? *o.tolerance : deviations(o.r, x, n, range, o.ddof);
 }
 
-/// Calls body(counter, i) for every series. Threads take a series each, unless the series are
-/// long and few: then all of them work on one at a time.
+/// Calls body(counter, pacer, i) for every series. Threads take a series each, unless the series
+/// are long and few: then all of them work on one at a time.
 template <class Body>
 void for_each_series(const Batch& x, const SampleEntropyOptions& options,
                      const Execution& execution, const Body& body) {
@@ -44,82 +38,69 @@ void for_each_series(const Batch& x, const SampleEntropyOptions& options,
     const bool together = x.n_times >= kLongSeries && n < n_threads;
     parallel(n, {together ? 1 : n_threads, execution.poll}, [&](Worker& worker) {
         MatchCounter counter(options, {together ? n_threads : 1, [&] { worker.checkpoint(); }});
-        for (Index i; worker.next(i);) body(counter, i);
+        Pacer pacer(worker);
+        for (Index i; worker.next(i);) body(counter, pacer, i);
     });
 }
 
-struct Entropy {
-    double value;
-    Remark remark;
-};
-
-Entropy entropy_of(PairCounts counts) {
-    if (counts.b == 0) return {kNaN, Remark::no_match};
-    if (counts.a == 0) return {std::numeric_limits<double>::infinity(), Remark::no_longer_match};
-    // Subtracting from zero gives 0.0 for equal counts, where negating would give -0.0.
-    return {0.0 - std::log(static_cast<double>(counts.a) / counts.b), Remark::none};
+/// The same for the series that are finite and not flat, as body(counter, pacer, series, row).
+/// Matching compares only differences, so the samples need no other unit.
+template <class Body>
+Complexity for_each_usable(const Batch& x, Index n_columns, const SampleEntropyOptions& options,
+                           const Execution& execution, const Body& body) {
+    Complexity result = blank_result(x, n_columns);
+    for_each_series(x, options, execution, [&](MatchCounter& counter, Pacer& pacer, Index i) {
+        const Range range = SYNCHRA_KERNELS(scan).range(series(x, i), x.n_times);
+        if (remark_on(range) == Remark::none) {
+            body(counter, pacer, Series{series(x, i), x.n_times, range, 1}, ResultRow(result, i));
+        } else {
+            result.remarks.row(i).setConstant(remark_on(range));
+        }
+    });
+    return result;
 }
 
-/// The scales of one finite series that is not flat.
-class Scales {
-  public:
-    Scales(const double* x, Size n, const Range& range, const MultiscaleOptions& options)
-        : x_(x),
-          n_(n),
-          unit_(unit_scale(range)),
-          tolerance_(tolerance_for(x, n, range, options.entropy)),
-          options_(options) {}
+/// An estimator for graining.hpp.
+struct Matches {
+    MatchCounter& counter;
+    const SampleEntropyOptions& options;
+    double tolerance = 0;
+    PairCounts total{0, 0};
 
-    Entropy at(Size scale, MatchCounter& counter) {
-        const Size n_offsets = options_.method == MultiscaleMethod::coarse ? 1 : scale;
-        const Size n_blocks = (n_ - n_offsets + 1) / scale;
-        PairCounts pooled{0, 0};
-        Entropy sum{0.0, Remark::none};
-        for (Size offset = 0; offset < n_offsets; ++offset) {
-            if (offset % 16 == 15 || n_ > 10'000) counter.checkpoint();
-            const double* means = coarse_grain(offset, n_blocks, scale);
-            const Range range = SYNCHRA_KERNELS(scan).range(means, n_blocks);
-            double tolerance = tolerance_;
-            if (options_.per_scale_tolerance) {
-                if (range.low == range.high) return {kNaN, Remark::flat};
-                tolerance = tolerance_for(means, n_blocks, range, options_.entropy);
-            }
-            const PairCounts counts = counter.count(means, n_blocks, range, tolerance);
-            pooled = {pooled.a + counts.a, pooled.b + counts.b};
-            const Entropy part = entropy_of(counts);
-            if (!std::isnan(sum.value) && part.remark != Remark::none) sum.remark = part.remark;
-            sum.value += part.value;
-        }
-        if (options_.method == MultiscaleMethod::refined_composite) return entropy_of(pooled);
-        return {sum.value / n_offsets, sum.remark};
+    void calibrate(const Series& s) { tolerance = tolerance_for(s.x, s.n, s.range, options); }
+    void add(const Series& s) {
+        const PairCounts counts = counter.count(s.x, s.n, s.range, tolerance);
+        total = {total.a + counts.a, total.b + counts.b};
     }
-
-  private:
-    const double* coarse_grain(Size offset, Size n_blocks, Size scale) {
-        if (scale == 1) return x_;
-        block_means(x_ + offset, n_blocks, scale, unit_, means_.reserve(n_blocks));
-        return means_.data();
+    Value take() {
+        return entropy_of_matches(std::exchange(total.a, 0), std::exchange(total.b, 0));
     }
-
-    const double* x_;
-    Size n_;
-    double unit_, tolerance_;
-    const MultiscaleOptions& options_;
-    Scratch<double> means_;
 };
 
-void check_scales(const Batch& x, const std::vector<Index>& scales, const MultiscaleOptions& o) {
-    const Index n_blocks = least_length(o.entropy);
-    require_length(x, n_blocks);
-    require(!(o.per_scale_tolerance && o.entropy.tolerance),
-            "per_scale_tolerance needs r, not a fixed tolerance");
-    require(!scales.empty(), "scales must hold at least one scale");
-    const Index largest = o.method == MultiscaleMethod::coarse ? x.n_times / n_blocks
-                                                               : (x.n_times + 1) / (n_blocks + 1);
-    for (const Index scale : scales) {
-        require(scale >= 1 && scale <= largest, "scales must be from 1 to ", largest, " for ",
-                x.n_times, " samples, got ", scale);
+/// Approximate entropy, and the pairs of sample entropy, in a metric that ranks cannot serve.
+double entropy_in_metric(const Series& s, const ApproximateEntropyOptions& options, Pacer& pacer,
+                         PairCounts& pairs) {
+    const SampleEntropyOptions& o = options.matching;
+    const bool squares = options.metric == Metric::euclidean;
+    const double radius = o.tolerance ? *o.tolerance * s.unit : tolerance_for(s.x, s.n, s.range, o);
+    const auto within = [&](Index i, Index m, Index first, Index stop) {
+        pacer.spend(m * (stop - first));
+        return SYNCHRA_KERNELS(neighbours)
+            .count_within(s.x + first, stop - first, m, o.delay, i - first, squares,
+                          squares ? radius * radius : radius);
+    };
+    const Index n = s.n - o.m * o.delay;
+    MeanLogarithm longer, shorter;
+    pairs = {-n, -n};
+    for (Index i = 0; i < n + o.delay; ++i) {
+        const Index b = within(i, o.m, 0, n);
+        shorter.add(b + within(i, o.m, n, n + o.delay));
+        if (i >= n) continue;
+        const Index a = within(i, o.m + 1, 0, n);
+        longer.add(a);
+        pairs = {pairs.a + a, pairs.b + b};
     }
+    return shorter.of_shares() - longer.of_shares();
 }
 
 }  // namespace
@@ -129,7 +110,7 @@ SampleEntropyCounts sample_entropy_counts(const Batch& x, const SampleEntropyOpt
     require_length(x, least_length(options));
     const auto zeros = RowMatrixOf<std::int64_t>::Zero(series_count(x), 1);
     SampleEntropyCounts result{zeros, zeros, RowMatrixOf<Remark>(series_count(x), 1)};
-    for_each_series(x, options, execution, [&](MatchCounter& counter, Index i) {
+    for_each_series(x, options, execution, [&](MatchCounter& counter, Pacer&, Index i) {
         const double* samples = series(x, i);
         const Range range = SYNCHRA_KERNELS(scan).range(samples, x.n_times);
         result.remarks(i) = remark_on(range);
@@ -149,22 +130,38 @@ Complexity sample_entropy(const Batch& x, const SampleEntropyOptions& options,
 
 Complexity multiscale_entropy(const Batch& x, const std::vector<Index>& scales,
                               const MultiscaleOptions& options, const Execution& execution) {
-    check_scales(x, scales, options);
-    Complexity result = blank_result(x, scales.size());
-    for_each_series(x, options.entropy, execution, [&](MatchCounter& counter, Index i) {
-        const Range range = SYNCHRA_KERNELS(scan).range(series(x, i), x.n_times);
-        if (remark_on(range) != Remark::none) {
-            result.remarks.row(i).setConstant(remark_on(range));
-            return;
-        }
-        Scales graining(series(x, i), x.n_times, range, options);
-        for (Index k = 0; k < result.values.cols(); ++k) {
-            const Entropy entropy = graining.at(scales[k], counter);
-            result.values(i, k) = entropy.value;
-            result.remarks(i, k) = entropy.remark;
-        }
-    });
-    return result;
+    const Graining graining{scales, options.method, options.per_scale_tolerance};
+    const SampleEntropyOptions& o = options.entropy;
+    check_scales(x, graining, least_length(o));
+    require(!(graining.per_scale && o.tolerance),
+            "per_scale_tolerance needs r, not a fixed tolerance");
+    const auto body = [&](MatchCounter& counter, Pacer& pacer, const Series& s, ResultRow row) {
+        Scales<Matches>({counter, o}, graining, pacer)(s, row);
+    };
+    return for_each_usable(x, scales.size(), o, execution, body);
+}
+
+Complexity approximate_entropy(const Batch& x, const ApproximateEntropyOptions& options,
+                               const Execution& execution) {
+    const SampleEntropyOptions& o = options.matching;
+    const bool both = options.with_sample_entropy;
+    require(o.m >= 1, "m must be at least 1, got ", o.m);
+    require_length(x, least_length(o) - (both ? 0 : 1));
+    require(!o.strict || o.tolerance.value_or(o.r) > 0,
+            "strict matching needs a tolerance above 0");
+    const auto body = [&](MatchCounter& counter, Pacer& pacer, const Series& s, ResultRow row) {
+        PairCounts pairs{0, 0};
+        Scratch<double> copy;
+        const double entropy =
+            options.metric == Metric::chebyshev
+                ? counter.approximate_entropy(s.x, s.n, s.range,
+                                              tolerance_for(s.x, s.n, s.range, o),
+                                              both ? &pairs : nullptr)
+                : entropy_in_metric(in_range(s.x, s.n, s.range, copy), options, pacer, pairs);
+        row.set(0, {entropy, Remark::none});
+        if (both) row.set(1, entropy_of_matches(pairs.a, pairs.b));
+    };
+    return for_each_usable(x, both ? 2 : 1, o, execution, body);
 }
 
 }  // namespace synchra

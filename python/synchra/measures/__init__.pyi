@@ -17,6 +17,7 @@ from ._catalog import (
     find_measure as find_measure,
     select_outputs as select_outputs,
 )
+from ._complexity.approximate import sample_entropy_in_metric as sample_entropy_in_metric
 from ._declaration import Block as Block, Measure as Measure, Pool as Pool, Values as Values
 from ._own import OwnMeasure as OwnMeasure
 from ._spectral.filter import filter_design as filter_design

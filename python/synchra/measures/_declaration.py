@@ -38,6 +38,8 @@ class Block:
     #: For a measure of coupling, the analytic signal of its ``amplitude_band``, shaped as ``data``.
     other: NDArray[Any] | None = None
     other_band: tuple[float, float] | None = None
+    #: The parameters of every measure of the analysis, by name: what could be computed together.
+    asked: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     #: What `shared` has computed. A copy made with `dataclasses.replace` starts afresh.
     _cache: dict[Hashable, Any] = field(init=False, default_factory=dict)
 
@@ -116,11 +118,13 @@ class Measure:
     default_bands: Bands | None = None
     #: Keywords of the function that have no meaning in the pipeline.
     hidden: tuple[str, ...] = ()
+    #: Parameters that only the pipeline has, with their defaults.
+    added: Mapping[str, Any] = field(default_factory=dict)
     #: Keywords of `bandpass` that the measure's definition fixes.
     filter: Mapping[str, Any] = field(default_factory=dict)
     #: If set, the default window is this many periods of the signal's spectral peak.
     window_periods: float | None = None
-    #: The default window in seconds, if it is not 10.
+    #: The default window in seconds, if it is not 10. That of an envelope serves its bands only.
     window: float | None = None
     #: For broadband, the edges to filter at all the same, from (parameters, sfreq).
     prefilter: Callable[[Mapping[str, Any], float], tuple[float, float] | None] = lambda *_: None
@@ -151,7 +155,7 @@ class Measure:
             name: parameter.default
             for name, parameter in inspect.signature(self.function).parameters.items()
             if parameter.kind is parameter.KEYWORD_ONLY and name not in {*_MANAGED, *self.hidden}
-        }
+        } | dict(self.added)
 
 
 Compute = Callable[..., Values]

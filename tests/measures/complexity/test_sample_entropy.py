@@ -181,5 +181,5 @@ def test_a_wrong_argument_is_named(function, options, error, message):
 
 
 def test_templates_too_large_for_memory_are_refused():
-    with pytest.raises(OutputTooLargeError, match="templates of x for m=2000000"):
+    with pytest.raises(OutputTooLargeError, match="the work on x would take"):
         sample_entropy(np.zeros(4_000_000), m=2_000_000)

@@ -56,9 +56,8 @@ struct Interval {
 
     Interval() = default;
     Interval(V low, V high) : origin(low ^ kSignBit<T>), width(high - origin) {}
-    Mask holds(Mask among, const T* ranks) const {
-        return Lanes<T>::less(among, load<V>(ranks) - origin, width);
-    }
+    Mask holds(Mask among, V ranks) const { return Lanes<T>::less(among, ranks - origin, width); }
+    Mask holds(Mask among, const T* ranks) const { return holds(among, load<V>(ranks)); }
     V origin, width;
 };
 
@@ -182,6 +181,56 @@ PairCounts strip(const RankColumns<T>& columns, const uint32_t* high, Size first
     return kByDims[columns.n_dims <= 4 ? columns.n_dims : 0](columns, high, first, last);
 }
 
+/// A vector of templates meets every candidate of any of them. kDims is as for Diagonals.
+template <class T, Size kDims>
+void each_of(const RankColumns<T>& columns, const uint32_t* low, const uint32_t* high, Size first,
+             Size last, T* a_out, T* b_out) {
+    using L = Lanes<T>;
+    using V = typename L::V;
+    constexpr Size kWidth = kVectorBytes / sizeof(T);
+    const Size n_dims = kDims > 0 ? kDims : columns.n_dims, stride = columns.stride;
+    for (Size p = first; p < last; p += kWidth) {
+        const Size n = min(kWidth, last - p);
+        T from[kWidth] = {}, to[kWidth] = {};
+        for (Size i = 0; i < n; ++i) {
+            from[i] = low[p + i];
+            to[i] = high[p + i];
+        }
+        const Interval<T> along(load<V>(from), load<V>(to));
+        const auto interval = [&](Size k) {
+            return Interval<T>(load<V>(columns.low + k * stride + p),
+                               load<V>(columns.high + k * stride + p));
+        };
+        Interval<T> kept[kDims > 0 ? kDims : 1];
+        for (Size k = 0; k < kDims; ++k) kept[k] = interval(k);
+        V a{}, b{};
+        const auto meet = [&](Size q, typename L::Mask match) __attribute__((always_inline)) {
+            for (Size k = 0; k < n_dims; ++k) {
+                if (k == n_dims - 1) b = L::count(b, match);
+                const V rank = splat<V>(columns.rank[k * stride + q]);
+                match = (kDims > 0 ? kept[k] : interval(k)).holds(match, rank);
+            }
+            a = L::count(a, match);
+        };
+        Size q = from[0];
+        for (; q < Size{from[n - 1]}; ++q)
+            meet(q, along.holds(L::all(), splat<V>(static_cast<T>(q))));
+        for (; q < Size{to[0]}; ++q) meet(q, L::all());
+        for (; q < Size{to[n - 1]}; ++q)
+            meet(q, along.holds(L::all(), splat<V>(static_cast<T>(q))));
+        store(a_out + p, a);
+        store(b_out + p, b);
+    }
+}
+
+template <class T>
+void each(const RankColumns<T>& columns, const uint32_t* low, const uint32_t* high, Size first,
+          Size last, T* a, T* b) {
+    constexpr EachKernel<T> kByDims[] = {each_of<T, 0>, each_of<T, 1>, each_of<T, 2>,
+                                         each_of<T, 3>};
+    kByDims[columns.n_dims <= 3 ? columns.n_dims : 0](columns, low, high, first, last, a, b);
+}
+
 PairCounts leaves(const RankColumns<uint32_t>& columns, Size one, Size other, const Size* dims,
                   Size n_dims) {
     using L = Lanes<uint32_t>;
@@ -208,7 +257,8 @@ PairCounts leaves(const RankColumns<uint32_t>& columns, Size one, Size other, co
 
 }  // namespace
 
-const MatchLaneKernels match_lanes = {kVectorBytes, all_pairs, strip<uint16_t>, strip<uint32_t>,
+const MatchLaneKernels match_lanes = {kVectorBytes,    all_pairs,      strip<uint16_t>,
+                                      strip<uint32_t>, each<uint16_t>, each<uint32_t>,
                                       leaves};
 
 }  // namespace synchra::SYNCHRA_LEVEL

@@ -30,12 +30,21 @@ template <class T>
 using StripKernel = PairCounts (*)(const RankColumns<T>& columns, const std::uint32_t* high,
                                    Size first, Size last);
 
+/// For each template p in [first, last), how many match it in every dimension (`a`) and in all but
+/// the last (`b`), itself included. Those in [low[p], high[p]) match it in the dimension of the
+/// order. `first` and `last` are as for a strip, and the counts are written in whole vectors.
+template <class T>
+using EachKernel = void (*)(const RankColumns<T>& columns, const std::uint32_t* low,
+                            const std::uint32_t* high, Size first, Size last, T* a, T* b);
+
 struct MatchLaneKernels {
     Size vector_bytes;
     /// Compares every pair of templates of consecutive samples, m >= 1, without ranking them.
     PairCounts (*all_pairs)(const double* x, Size n, Size m, double tolerance);
     StripKernel<std::uint16_t> strip16;
     StripKernel<std::uint32_t> strip32;
+    EachKernel<std::uint16_t> each16;
+    EachKernel<std::uint32_t> each32;
     /// Compares the kLeafSize templates from `one` with those from `other`, in `n_dims` >= 1
     /// of the dimensions, of which the columns' last one comes last.
     PairCounts (*leaves)(const RankColumns<std::uint32_t>& columns, Size one, Size other,

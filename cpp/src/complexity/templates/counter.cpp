@@ -94,7 +94,44 @@ PairCounts MatchCounter::count(const double* x, Size n, const Range& range, doub
         return SYNCHRA_KERNELS(match_lanes).all_pairs(x, n, options_.m, tolerance);
     }
     ranking_.build(x, n, range, tolerance, options_.m * options_.delay, execution_);
-    if (options_.m == 0) return {ranking_.n_matches, all_pairs};
+    return options_.m == 0 ? PairCounts{ranking_.n_matches, all_pairs} : count_ranked();
+}
+
+double MatchCounter::approximate_entropy(const double* x, Size n, const Range& range,
+                                         double tolerance, PairCounts* pairs) {
+    if (options_.strict) tolerance = std::nextafter(tolerance, 0.0);
+    ranking_.build(x, n, range, tolerance, options_.m * options_.delay, execution_);
+    if (pairs != nullptr) *pairs = count_ranked();
+    const MatchLaneKernels& kernels = SYNCHRA_KERNELS(match_lanes);
+    return n <= kLongestShort ? entropy_of_each(short_table_, kernels.each16)
+                              : entropy_of_each(table_, kernels.each32);
+}
+
+/// With s pairs that match in one dimension, this costs O(m (n + s / lanes)).
+template <class T>
+double MatchCounter::entropy_of_each(TemplateTable<T>& table, EachKernel<T> kernel) {
+    constexpr Size kTask = 2048;
+    const Embedding e{ranking_, options_.m, options_.delay, execution_};
+    const Size n = ranking_.n;
+    const RankColumns<T> columns =
+        table.lay_out(e, 0, [&](Size) { return table.intervals(ranking_); });
+    const Scratch<T> a(n + kRankPadding), b(n + kRankPadding);
+    const Size size = ranking_.n_matches * e.m < 100'000'000 ? kTask : 32;
+    parallel((n + size - 1) / size, execution_, [&](Worker& worker) {
+        for (Size i; worker.next(i);) {
+            kernel(columns, ranking_.low.data(), ranking_.high.data(), i * size,
+                   std::min(n, (i + 1) * size), a.data(), b.data());
+        }
+    });
+    MeanLogarithm longer, shorter;
+    for (Size t = 0; t < e.n_templates() + e.delay; ++t) {
+        shorter.add(b[ranking_.rank[t]]);
+        if (t < e.n_templates()) longer.add(a[ranking_.rank[t]]);
+    }
+    return shorter.of_shares() - longer.of_shares();
+}
+
+PairCounts MatchCounter::count_ranked() {
     const Embedding e{ranking_, options_.m, options_.delay, execution_};
     const PairCounts counts = count_templates(e);
     return {counts.a, e.m == 1 ? matching_samples(e.n_templates()) : counts.b};

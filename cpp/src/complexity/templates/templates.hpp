@@ -58,10 +58,10 @@ class TemplateTable {
     }
 
     /// Row p is the template that has rank p in dimension `axis`, and the columns are its other
-    /// dimensions. Where there is no such template, the first column is void.
+    /// dimensions. They are void where they would lie outside the series.
     /// Those before the axis take their intervals from earlier(dimension), not from the ranking.
     template <class Earlier>
-    RankColumns<T> sort_along(const Embedding& e, Size axis, Earlier earlier) {
+    RankColumns<T> lay_out(const Embedding& e, Size axis, Earlier earlier) {
         const Size n = e.ranking.n, chunk = kChunk / e.m + 1;
         const RankColumns<T> columns = reshape(e.ranking, e.m, n);
         const auto fill_rows = [&](Size first, Size last) {
@@ -81,8 +81,15 @@ class TemplateTable {
                 for (Size i; worker.next(i);) fill_rows(i * chunk, std::min(n, (i + 1) * chunk));
             });
         }
+        return columns;
+    }
+
+    /// The same, with the first column void wherever any is.
+    template <class Earlier>
+    RankColumns<T> sort_along(const Embedding& e, Size axis, Earlier earlier) {
+        const RankColumns<T> columns = lay_out(e, axis, earlier);
         make_void(e.ranking, 0, axis * e.delay);
-        make_void(e.ranking, axis * e.delay + e.n_templates(), n);
+        make_void(e.ranking, axis * e.delay + e.n_templates(), e.ranking.n);
         return columns;
     }
 

@@ -1,21 +1,17 @@
 // Sines, cosines and Gaussian numbers in vector lanes. For kernel files only.
 #pragma once
 
-#include "runtime/kernels/simd.hpp"
+#include "runtime/kernels/exponential.hpp"
 #include "simulate/kernels/kuramoto.hpp"
 
 namespace synchra::SYNCHRA_LEVEL {
 namespace {
 
 constexpr double kTwoPi = 6.283185307179586476925;
-/// Adding this rounds to an integer, which is left in the low bits.
-constexpr double kRounder = 0x1.8p52;
 
 struct Phasor {
     F64 sin, cos;
 };
-
-constexpr double inverse_factorial(int n) { return n < 2 ? 1.0 : inverse_factorial(n - 1) / n; }
 
 /// 1/First! + x/(First + 2)! + ... up to the term with Last!.
 template <int First, int Last, Size N>
@@ -56,18 +52,6 @@ SYNCHRA_INLINE Phasor phasor(F64 angle) {
     Phasor z[1];
     phasors_of<1>({angle}, z);
     return z[0];
-}
-
-/// ln x for normal x > 0, as e ln 2 + 2 atanh((m - 1) / (m + 1)) with m near 1.
-SYNCHRA_INLINE F64 logarithm(F64 x) {
-    constexpr std::uint64_t kOne = 0x3FF0000000000000, kRootHalf = 0x3FE6A09E667F3BCD;
-    const U64 biased = (U64(x) + (kOne - kRootHalf)) >> 52;
-    const F64 exponent = F64(biased | U64(splat(0x1p52))) - (0x1p52 + 1023);
-    const F64 m = F64(U64(x) - (biased << 52) + kOne);
-    const F64 s = (m - 1.0) / (m + 1.0);
-    F64 series = {};
-    SYNCHRA_UNROLL for (int k = 19; k > 0; k -= 2) series = fma(series, s * s, splat(2.0 / k));
-    return fma(exponent, splat(0.6931471805599453094), s * series);
 }
 
 /// SplitMix64's output (Steele, Lea and Flood 2014) as a number in [1, 2).

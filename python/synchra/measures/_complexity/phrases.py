@@ -1,6 +1,6 @@
 """Lempel-Ziv complexity."""
 
-from typing import Literal, cast
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ... import _checks, _core
 from ..._types import FloatArray
 from .._declaration import Measure, each_window
-from .series import as_series, report, shaped
+from .._series import as_series, one_each
 
 _NAMED = {"median": _core.Threshold.median, "mean": _core.Threshold.mean}
 
@@ -53,9 +53,8 @@ def lempel_ziv(
     data = _checks.signal("x", x, min_times=2)
     if np.asarray(x).dtype == np.bool_:
         rule = _core.Threshold.binary
-    values, remarks = _core.lempel_ziv(as_series(data), rule, level, normalized, n_threads)
-    report("Lempel-Ziv complexity", remarks)
-    return cast(FloatArray, shaped(values, data))
+    measured = _core.lempel_ziv(as_series(data), rule, level, normalized, n_threads)
+    return one_each("Lempel-Ziv complexity", measured, data)
 
 
 def _threshold(threshold: object) -> tuple[_core.Threshold, float]:

@@ -1,7 +1,7 @@
 """Sample entropy, and the counts behind it."""
 
-import math
-from typing import Literal, NamedTuple, TypeAlias, cast
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,13 +9,12 @@ from numpy.typing import ArrayLike
 from ... import _checks, _core
 from ..._errors import warn
 from ..._types import FloatArray, IntArray
-from .._declaration import Measure, each_window
-from .series import as_series, report, shaped
+from .._declaration import Block, Compute, Measure, Values, each_window
+from .._series import LONGEST, Measured, as_series, checked_series, columns, one_each, shaped
 
 Algorithm: TypeAlias = Literal["auto", "direct", "bitset", "grid", "kdtree"]
 
 _ALGORITHMS = _core.MatchAlgorithm.__members__
-_LONGEST = 10**9
 
 
 class SampleEntropyCounts(NamedTuple):
@@ -32,24 +31,25 @@ def matching_options(
 ) -> _core.SampleEntropyOptions:
     """Check the arguments that say when two templates match."""
     return _core.SampleEntropyOptions(
-        m=_checks.integer("m", m, 0, _LONGEST),
+        m=_checks.integer("m", m, 0, LONGEST),
         r=_checks.number("r", r, least=0),
         tolerance=None if tolerance is None else _checks.number("tolerance", tolerance, least=0),
-        delay=_checks.integer("delay", delay, 1, _LONGEST),
+        delay=_checks.integer("delay", delay, 1, LONGEST),
         ddof=_checks.integer("ddof", ddof, 0, 1),
         strict=_checks.flag("strict", strict),
         algorithm=_ALGORITHMS[_checks.choice("algorithm", algorithm, _ALGORITHMS)],
     )
 
 
+def work_of(m: int) -> int:
+    """Return the bytes that matching takes for each sample."""
+    return 64 + 13 * m
+
+
 def embeddable(x: ArrayLike, options: _core.SampleEntropyOptions, n_threads: int) -> FloatArray:
     """Check that each series holds two templates, and that their ranks fit in memory."""
-    data = _checks.signal("x", x, min_times=options.m * options.delay + 2)
-    at_once = min(n_threads, math.prod(data.shape[:-1]))
-    _checks.fits_in_memory(
-        f"the templates of x for m={options.m}", at_once * data.shape[-1] * (64 + 13 * options.m)
-    )
-    return data
+    m = options.m
+    return checked_series(x, m * options.delay + 2, n_threads, work_of(m))
 
 
 def sample_entropy(
@@ -110,9 +110,8 @@ def sample_entropy(
     options = matching_options(m, r, tolerance, delay, ddof, strict, algorithm)
     n_threads = _checks.jobs(n_jobs)
     data = embeddable(x, options, n_threads)
-    values, remarks = _core.sample_entropy(as_series(data), options, n_threads)
-    report("sample entropy", remarks)
-    return cast(FloatArray, shaped(values, data))
+    measured = _core.sample_entropy(as_series(data), options, n_threads)
+    return one_each("sample entropy", measured, data)
 
 
 def sample_entropy_counts(
@@ -155,6 +154,27 @@ def sample_entropy_counts(
     return SampleEntropyCounts(shaped(a, data), shaped(b, data))
 
 
+def on_shared_sort(function: Callable[..., FloatArray], column: int) -> Compute:
+    """Adapt approximate (0) or sample entropy (1), which sort once if both match alike."""
+    alone, name = each_window(function), function.__name__
+
+    def compute(block: Block, **parameters: Any) -> Values:
+        sample, other = (block.asked.get(x) for x in ("sample_entropy", "approximate_entropy"))
+        if not sample or not other or sample["strict"] or not sample["m"]:
+            return alone(block, **parameters)
+        if other != {k: sample.get(k, "chebyshev") for k in other}:
+            return alone(block, **parameters)
+        measured = block.shared("matches", lambda: _both(block, matching_options(**sample)))
+        return {name: one_each(name.replace("_", " "), columns(measured, column), block.windows)}
+
+    return compute
+
+
+def _both(block: Block, options: _core.SampleEntropyOptions) -> Measured:
+    series = as_series(embeddable(block.windows, options, block.n_jobs), 2)
+    return _core.approximate_entropy(series, options, _core.Metric.chebyshev, True, block.n_jobs)
+
+
 DECLARED = (
     Measure(
         function=sample_entropy,
@@ -165,6 +185,6 @@ DECLARED = (
             "entropy and sample entropy. Am J Physiol Heart Circ Physiol 278:H2039."
         ],
         rows="channel",
-        compute=each_window(sample_entropy),
+        compute=on_shared_sort(sample_entropy, 1),
     ),
 )

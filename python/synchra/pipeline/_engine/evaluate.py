@@ -89,6 +89,7 @@ class Outcome:
                 span = slice(starts[begin], starts[end - 1] + grid.n_window)
                 parts = [samples.signals[x][rows, span] for x in task.signals]
                 block = task.block(parts, grid.sfreq, grid.n_window, grid.n_step, n_jobs)
+                block = replace(block, asked=self.settings.parameters)
                 key = (*task.signals, task.measure.signal == "envelope", *task.picks, begin, end)
                 block.share_with(samples.blocks.setdefault(key, block))
                 self._add_block(block, first + begin, first + end)

@@ -81,7 +81,8 @@ def _window(
     if settings.window is not None:
         return settings.window
     if task.measure.window_periods is None:
-        usual = task.measure.window
+        bare = task.measure.signal == "envelope" and not task.signal.analytic
+        usual = None if bare else task.measure.window
         return (
             design.default_window(usual) if design else default_window(recording, hypnogram, usual)
         )

@@ -1,0 +1,1 @@
+from . import antropy as antropy
