@@ -37,14 +37,15 @@ def test_brainflow_of_an_unknown_board_says_so(write):
     assert "do not tell the board" in read_noting(path).notes[0]
 
 
-def test_emotivs_older_export(write):
+@pytest.mark.parametrize("form", [str, str.upper, lambda x: "sep=;\n" + x.replace(",", ";")])
+def test_emotivs_older_export(write, form):
     head = (
         "title:a, recorded:01.01.20 10.00.00, sampling:128, subject:s, labels:COUNTER INTERPOLATED "
         "AF3 T7 RAW_CQ GYROX MARKER TIME_STAMP_s TIME_STAMP_ms CQ_AF3, chan:10, units:emotiv\n"
     )
     ms = ROWS * 1000 // 128
     columns = [ROWS % 128, ROWS == 9, *X[:4], 3 * (ROWS == 64), ms // 1000, ms % 1000, 4]
-    recording = read_noting(write(head + lines(*columns)))
+    recording = read_noting(write(form(head + lines(*columns))))
     assert (recording.ch_names, recording.sfreq) == (["AF3", "T7"], 128)
     assert_allclose(recording.get_data(), X[:2] * 1e-6)
     assert recording.annotations == ((0.5, 0, "3"),)
@@ -79,11 +80,13 @@ def test_a_column_that_is_named_as_a_channel_stays_one(write):
     assert read_noting(write(text), sfreq=100).ch_names == ["Ch1", "EXG Channel 2", "x"]
 
 
+@pytest.mark.parametrize("separator", ",;")
 @pytest.mark.parametrize("count", [8, 16])
-def test_a_converted_sd_card_file(write, count):
+def test_a_converted_sd_card_file(write, count, separator):
     rows = lines(ROWS % 256, *X[:count]).splitlines()
     rows = [row + ",0.01,0.9,0.4" * (i % 10 == 8) for i, row in enumerate(rows)]
     text = "\n".join(["%OpenBCI Raw EEG Data", "%Sample Rate = 250.0 Hz", "%STOP AT", "12", *rows])
+    text = text.replace(",", separator)
     assert_allclose(read_noting(write(text)).get_data(), X[:count] * 1e-6)
 
 
@@ -145,6 +148,13 @@ def test_a_marker_keeps_its_text(write, text, separator):
     recording = read(write(marked_table(["", text, "", text], separator, 2)), sfreq=100)
     expected = " ".join(text.split()) if separator == " " else text
     assert recording.annotations == ((0.01, 0, expected), (0.03, 0, expected))
+
+
+@pytest.mark.parametrize("head", ["", "C3,C4,info\n"])
+def test_quotes_in_a_column_of_any_name_swallow_no_rows(write, head):
+    text = marked_table(["", '"go', "", 'stop"', "a, b", *[""] * 75], ",", 2).partition("\n")[2]
+    text = text.replace(",\n", ",x\n")
+    assert_array_equal(read_noting(write(head + text), sfreq=100).get_data(), X[:2, :80])
 
 
 def test_a_quoted_marker_may_have_two_lines(write):

@@ -104,3 +104,13 @@ def test_sizes_are_checked_before_anything_is_unpacked(tmp_path):
     path.write_bytes(content[:128] + (struct.pack("<II", 15, len(packed)) + packed) * 1000)
     with pytest.raises(MemoryError, match="GB"):
         read(path)
+
+
+@pytest.mark.parametrize("name", ["a.mat", "a.set"])
+@pytest.mark.parametrize(("at", "byte"), [(176, 14), (176, 200), (145, 8)])
+def test_an_element_that_would_crash_scipy_is_refused(tmp_path, name, at, byte):
+    content = bytearray(write(tmp_path, {"x": X, "fs": 9}).read_bytes())
+    content[at] = byte  # the type of the values, or the flag "complex"
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(ReadError, match="damaged"):
+        read(tmp_path / name)

@@ -79,12 +79,25 @@ def test_no_window_reaches_into_a_pause_of_egi(vendors):
     skipped = [x[:2] for x in recording.annotations if x.description == "BAD_ACQ_SKIP"]
     assert_allclose(skipped, [(1.304, 0.468), (8.66, 3.636)], atol=0.0021)  # epochs.xml
     assert recording.triggers() == ()
+    masked = np.zeros(recording.n_times, bool)
+    for onset, duration, text in recording.annotations:
+        first, last = np.ceil(np.array([onset, onset + duration]) * 250 - 0.25).astype(int)
+        masked[first:last] |= text.startswith("BAD")
+    assert_array_equal(masked, ~recording.get_data().any(axis=0))
 
 
 @pytest.mark.parametrize("name", ["ant/test-na-271.cnt", "neuroscan/scan41_short.cnt"])
 def test_a_cnt_file_that_is_cut_short_says_so(vendors, tmp_path, name):
     (tmp_path / "a.cnt").write_bytes((vendors / name).read_bytes()[:300_000])
     with pytest.raises(ReadError, match="cut short"):
+        read(tmp_path / "a.cnt")
+
+
+def test_ant_samples_that_do_not_decode_are_refused(vendors, tmp_path):
+    content = bytearray((vendors / "ant/test-na-271.cnt").read_bytes())
+    content[200_000:201_000] = b"\x55" * 1000
+    (tmp_path / "a.cnt").write_bytes(content)
+    with pytest.raises(ReadError, match="damaged"):
         read(tmp_path / "a.cnt")
 
 

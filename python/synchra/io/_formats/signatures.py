@@ -48,7 +48,7 @@ FORMATS = (
     Format("WFDB", "wfdb.reader:open_wfdb", (".hea",)),
     Format("NumPy", "npy:open_npy", (".npy",), rb"\x93NUMPY"),
     Format("Neuroscan", "neuroscan:open_neuroscan", (".cnt",), rb"Version \d\.\d[^\0]{0,8}\0"),
-    Format("ANT", "vendors:open_ant", (".cnt",), rb"(RIFF.{4}|RF64.{8})CNT "),
+    Format("ANT", "ant:open_ant", (".cnt",), rb"(RIFF.{4}|RF64.{8})CNT "),
     Format("GDF", "vendors:open_gdf", (".gdf",), rb"GDF \d\.\d\d"),
     Format("NEDF", "vendors:open_nedf", (".nedf",), rb"\s*(<\?xml[^>]*>\s*)?<nedf"),
     Format("Blackrock", "vendors:open_blackrock", (".ns3",), rb"NEURAL(CD|SG)|BRSMPGRP"),

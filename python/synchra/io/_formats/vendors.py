@@ -1,7 +1,7 @@
 """The other formats that MNE reads: what each needs, and the files that belong to it."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import redirect_stdout
 from dataclasses import replace
 from functools import partial
@@ -20,20 +20,9 @@ from .._recording import Annotation, Segment
 from .companions import beside, require
 from .mne_files import loading_through, named_for_mne, open_with_mne
 from .mne_objects import MNE_LOCK
-from .signatures import first_bytes, suffix_of
+from .signatures import suffix_of
 
 _EXIMIA_FRAME_BYTES = 128
-
-
-def open_ant(path: Path) -> Contents:
-    """Open an ANT Neuro ``.cnt`` file. Its library would end the process on one cut short."""
-    require(path, "antio", "vendors")
-    start, size = first_bytes(path), path.stat().st_size
-    width = 8 if start.startswith(b"RF64") else 4
-    if (claimed := 4 + width + int.from_bytes(start[4 : 4 + width], "little")) > size:
-        raise ReadError(f"{path} is cut short: it has {size:,} of {claimed:,} bytes")
-    files = named_for_mne(path, ".cnt", beside(path, ".evt", ".trg"))
-    return open_with_mne(path, "ANT", mne.io.read_raw_ant, files)
 
 
 def open_blackrock(path: Path) -> Contents:
@@ -64,7 +53,21 @@ def open_egi(path: Path) -> Contents:
         require(path, "mffpy", "vendors")
     files = named_for_mne(path, suffix_of(path))
     contents = open_with_mne(path, "EGI", partial(_quietly, read), files, _quietly)
-    return replace(contents, triggers=lambda: ())  # Its trigger channels repeat its annotations.
+    annotations = sorted([*contents.annotations, *_padding(contents)], key=lambda x: x.onset)
+    # Its trigger channels repeat its annotations.
+    return replace(contents, annotations=tuple(annotations), triggers=lambda: ())
+
+
+def _padding(contents: Contents) -> Iterator[Annotation]:
+    """Yield the zeros that may pad an EGI recording before a pause, and at its end."""
+    picks = [i for i, x in enumerate(contents.channels) if x.type != "stim"]
+    (segment,), load = contents.view(picks, [1.0] * len(picks))
+    sfreq = contents.channels[0].sfreq
+    skips = [x.onset for x in contents.annotations if x.description == "BAD_ACQ_SKIP"]
+    for end in [*join_samples(skips, segment, sfreq), segment.stop]:
+        live = load(max(end - round(sfreq), 0), end).any(axis=0)
+        if live.any() and (count := int(live[::-1].argmax())):
+            yield Annotation((end - count) / sfreq, count / sfreq, "BAD_padding")
 
 
 def _quietly(function: Callable[..., Any], *args: Any) -> Any:

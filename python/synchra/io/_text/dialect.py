@@ -27,6 +27,7 @@ _UNIT = re.compile(
     r"|years?|yrs?|min|h|a\.?u\.?|bpm|points|count|units?|hh:mm:ss\S*",
     re.IGNORECASE,
 )
+_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _SECONDS = {
     r"s|secs?|seconds?": 1.0,
     r"ms|msecs?|milliseconds?": 1e-3,
@@ -349,7 +350,7 @@ def text_after_header(stream: TextIO, start: str, path: Path, size: int) -> Iter
 
 def split_unit(name: str) -> tuple[str, str]:
     """Split ``Fp1 (uV)``, ``Duration[s]`` or ``time_ms`` into a name and a unit, if it has one."""
-    name = name[:200]
+    name = name[:200].translate(_BRACKETS)
     match = re.fullmatch(
         r"(.*?) ?[(\[]([^(\[]*)[)\]]|(.+?)(?:[_ /]| in )([mnuµμ]?[vV]|[muµμ]?s|sec)", name
     )

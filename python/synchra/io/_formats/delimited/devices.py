@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ...._errors import ReadError, warn
 from ..._channels.labels import Kind, parse_label
+from ..._text.decode import parse_number
 from ..._text.dialect import Dialect
 from .columns import Device, Role
 
@@ -26,8 +27,9 @@ _BRAINFLOW = {
     }.items()
     for width in widths
 } | {19: range(8), 29: range(9, 25)}
-_UNIX_TIME = re.compile(r"[1-4]\d{9}[.,]\d+")
-_EMOTIV = re.compile(r'"?title ?:.*\b(labels|headset type) ?:')
+_EMOTIV = re.compile(r'(?i)(% )?"?title ?:.{0,2000}\b(labels|headset type) ?:')
+#: The lines in which a device says what it is.
+_TOP = 16
 _EMOTIV_ROLES = {
     r"time_stamp_m?s|markertype|markerindex|sync": Role.STATE,
     r"marker(valueint)?|(eeg\.)?marker_?hardware": Role.MARKER,
@@ -36,8 +38,7 @@ _EMOTIV_ROLES = {
 
 def as_comments(lines: list[str]) -> list[str]:
     """Turn into comments those first lines that would pass for a header or for a sample."""
-    if lines and _EMOTIV.match(lines[0][:4000]):
-        return ["% " + lines[0], *lines[1:]]
+    lines = ["% " * bool(_EMOTIV.match(x)) + x for x in lines[:_TOP]] + lines[_TOP:]
     if _is_openbci(lines):  # Some versions write zeros where the names should be.
         at = next((i for i, line in enumerate(lines) if not line.startswith("%")), 0)
         if re.fullmatch(r"(0\.0, ?){8,}0\.0\s*", lines[at]):
@@ -46,38 +47,39 @@ def as_comments(lines: list[str]) -> list[str]:
 
 
 def _is_openbci(lines: Sequence[str]) -> bool:
-    return any(line.startswith("%") and "OpenBCI" in line for line in lines[:8])
+    return any(re.match(r'"?%.{0,9}OpenBCI', line) for line in lines[:_TOP])
 
 
 def sd_card_rows(lines: list[str]) -> Callable[[str], str] | None:
     """Return what evens the rows of a converted SD card file, of which some hold accelerations."""
     if not _is_openbci(lines):
         return None
-    widths = Counter(x.rstrip(", \n").count(",") for x in lines if x[:1].isdigit())
-    count = next((n for n in (16, 8) if widths[n] + widths[n + 1] > widths.total() / 2), None)
-    if count is None or any(line[:1].isalpha() and line.count(",") > 7 for line in lines[:16]):
+    rows = [x.rstrip(",;\t \n") for x in lines if re.match(r'"?\d', x)]
+    mark = next((x for x in "\t;" if rows and x in rows[len(rows) // 2]), ",")
+    widths = Counter(row.count(mark) for row in rows)
+    count = next((n for n in (16, 8) if widths[n] + widths[n + 1] > len(rows) / 2), None)
+    if count is None or any(x[:1].isalpha() and x.count(mark) > 7 for x in lines[:_TOP]):
         return None
     # A line of one value is the board's clock, below "%STOP AT".
-    row = re.compile(rf"^(?:(\d[^,\n]*(?:,[^,\n]*){{{count}}}),.*|[^,%\n]+,? *)$", re.MULTILINE)
+    cell = f"[^{mark}\n]*+"
+    row = re.compile(rf'(?m)^(?:("?\d{cell}(?:{mark}{cell}){{{count}}}).*|[\dA-F.]+{mark}? *$)')
     return lambda text: row.sub(r"\1", text)
 
 
-def recognise(dialect: Dialect, first_row: list[str], path: Path) -> Device | None:
+def recognise(dialect: Dialect, row: list[str], path: Path) -> Device | None:
     """Return what the header, or the form of the rows, says about the columns."""
-    if dialect.preamble and _EMOTIV.match(dialect.preamble[0][:4000].removeprefix("% ")):
-        return _emotiv(dialect, path)
-    if "EEG.Counter" in dialect.names:
+    if "EEG.Counter" in dialect.names or any(map(_EMOTIV.match, dialect.preamble)):
         return _emotiv(dialect, path)
     if any(dialect.names):
         return None
     if any("OpenBCI" in line for line in dialect.preamble):
         return _openbci(dialect, path)
-    return _brainflow(first_row, path)
+    return _brainflow(row, path)
 
 
 def _emotiv(dialect: Dialect, path: Path) -> Device:
     names = dialect.names
-    listed = re.search(r"\blabels ?:([^,]*)", "".join(dialect.preamble[:1]))
+    listed = re.search(r'(?i)\blabels ?:([^,;\t"\n]*)', "\n".join(dialect.preamble))
     if listed and not any(names):
         if len(labels := listed[1].split()) not in (len(names), len(names) - 1):
             raise ReadError(f"{path} lists {len(labels)} labels, and has {len(names)} columns")
@@ -109,13 +111,16 @@ def _openbci(dialect: Dialect, path: Path) -> Device | None:
 
 def _brainflow(row: list[str], path: Path) -> Device | None:
     """BrainFlow writes six decimals, with Unix time and a marker last; its oldest, no marker."""
+    n_columns, row = len(row), row[:-1] if row[-1:] == [""] else row
+    named = "brainflow" in path.name.lower()
     written = all(re.fullmatch(r"-?\d+[.,]\d{6}|-?nan", cell) for cell in row)
-    stamps = [i for i, cell in enumerate(row) if _UNIX_TIME.fullmatch(cell)]
-    if len(row) < 4 or not stamps or not (written or "brainflow" in path.name.lower()):
+    values = [parse_number(cell) or 0.0 for cell in row]
+    stamps = [i for i, value in enumerate(values) if 1e9 < value < 5e9 and i >= len(row) - 2]
+    if len(row) < 4 or not stamps or not (written or named):
         return None
     clock = stamps[-1]
     width = clock + 2
-    if clock < len(row) - 2 or not (width == 19 or re.fullmatch(r"\d+([.,]0+)?", row[0])):
+    if width != 19 and values[0] % 1:
         return None
     roles = {15 if width == 19 else 0: Role.INDEX, clock: Role.TIME, clock + 1: Role.MARKER}
     if (eeg := _BRAINFLOW.get(width)) is None:
@@ -124,7 +129,7 @@ def _brainflow(row: list[str], path: Path) -> Device | None:
             "some may be no EEG, so choose the channels by name"
         )
         return None
-    return _device([""] * len(row), eeg, roles)
+    return _device([""] * n_columns, eeg, roles)
 
 
 def _device(names: Sequence[str], eeg: Collection[int], roles: dict[int, Role]) -> Device:

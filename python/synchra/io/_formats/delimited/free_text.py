@@ -23,7 +23,7 @@ class FreeText:
     separator: str
     width: int
     column: int
-    #: The lines up to and with the header.
+    #: The lines up to and with the header that names it; 0 if none does.
     n_above: int
 
     @classmethod

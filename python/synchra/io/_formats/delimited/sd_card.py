@@ -21,16 +21,21 @@ from .time_column import Break, Timing, segments_of
 #: The ADS1299's step at a reference of 4.5 V and the default gain of 24.
 _VOLTS = 4.5 / 24 / (2**23 - 1)
 _RATES = tuple(float(125 << k) for k in range(8))
-_STAMP = rb"%ST(?:ART|OP) AT\n([0-9A-F]{8})\n"
+_STAMP = rb"%ST(?:ART|OP)AT\n+([0-9A-F]{8})\n"
 _ROW = rb"[0-9A-F]{2}(?:,[0-9A-F]{6}){%b}"
 _EXTRA = rb"(?:,[0-9A-F]{4}){0,3},?\n"
 # The file is made at its full size, so after the last block come a footer, or erased bytes.
-_END = re.compile(rb"%Total time|[\0\xff]")
+_END = re.compile(rb"%Totaltime|[\0\xff]")
 _BLOCK_BYTES = 2**22
 
 
+def _plain(text: bytes) -> bytes:
+    """Return text without blanks, and with one kind of line end."""
+    return text.replace(b"\r\n", b"\n").translate(bytes.maketrans(b"\r", b"\n"), b" \t")
+
+
 def _count_channels(path: Path) -> int:
-    start = re.sub(_STAMP, b"", first_bytes(path, 2048).replace(b"\r", b"")).lstrip()
+    start = re.sub(_STAMP, b"", _plain(first_bytes(path, 2048))).lstrip()
     return next((n for n in (8, 16) if re.match(_ROW % b"%d" % n + _EXTRA, start)), 0)
 
 
@@ -73,7 +78,7 @@ class _Card:
 def open_sd_card(path: Path, sfreq: float | None) -> Contents:
     """Read a file such as ``OBCI_01.TXT``."""
     card = _Card(path, Spool(_count_channels(path)))
-    for text in _blocks(path):
+    for text in _blocks(path, card.data.width):
         card.add(text)
     rate = _rate(card, sfreq)
     segments = segments_of(_timing(card, rate), card.data.n_rows, rate, path)
@@ -88,24 +93,26 @@ def open_sd_card(path: Path, sfreq: float | None) -> Contents:
     return Contents(name=path.stem, channels=channels, view=view, files=(path,))
 
 
-def _blocks(path: Path) -> Iterator[bytes]:
+def _blocks(path: Path, n_channels: int) -> Iterator[bytes]:
     """Yield whole rows and stamps. The last row is often cut off, and is left out."""
     rest = b""
     with path.open("rb") as file:
         while block := file.read(_BLOCK_BYTES):
-            text = rest + block.replace(b"\r", b"")
+            text = rest + _plain(block)
             end = _END.search(text)
             whole = text[: text.rfind(b"\n", 0, end.start() if end else None) + 1]
-            whole = whole.removesuffix(b"%START AT\n").removesuffix(b"%STOP AT\n")
+            whole = whole[:-32] + re.sub(rb"%ST(ART|OP)AT\n+\Z", b"", whole[-32:])
             yield whole
             rest = text[len(whole) :]
             if end:
                 later = text[end.start() :] + file.read(2**16)
-                if end[0] != b"%Total time" and re.search(_ROW % b"8", later):
+                if end[0] != b"%Totaltime" and re.search(_ROW % b"8", later):
                     warn(f"{path.name}: what follows a stretch of erased bytes is not read")
                 return
             if len(rest) > 1024:
                 raise ReadError(f"{path} is damaged: it has a line of {len(rest):,} characters")
+    if re.fullmatch(_ROW % b"%d" % n_channels + _EXTRA, rest + b"\n"):
+        yield rest + b"\n"
 
 
 def _rate(card: _Card, given: float | None) -> float:

@@ -35,12 +35,14 @@ class Table:
         above = free.n_above if free else 0
         shown = [*lines[:above], *(f"{x}\n" for x in mend("".join(lines[above:])).split("\n"))]
         dialect = dialect_of(shown, path, free.separator if free else None)
+        if mend is str and (width := len(dialect.names)) > 1:  # Text needs no name to be free.
+            mend = FreeText(dialect.separator, width, width - 1, 0)
         return cls(path, dialect, "".join(lines[dialect.n_skipped :]), mend)
 
     def columns(self, cells: list[Cells]) -> list[Column]:
         """Say what each column is, given the first rows."""
-        first_row = [column[0].as_py() for column in cells if len(column)]
-        return describe_columns(self.dialect, cells, recognise(self.dialect, first_row, self.path))
+        row = [column[len(column) // 2].as_py() for column in cells if len(column)]
+        return describe_columns(self.dialect, cells, recognise(self.dialect, row, self.path))
 
     def blocks(self, stream: TextIO) -> Iterator[Block]:
         """Yield the data in blocks, without a last line that was cut short."""
@@ -57,6 +59,6 @@ class Table:
         separator = self.dialect.separator
         mark = None if separator == " " else separator
         usual = len(before.rstrip(separator).split(mark))
-        if isinstance(self.mend, FreeText):  # The row before may end in a marker.
+        if isinstance(self.mend, FreeText) and self.mend.n_above:  # A marker may be left off.
             usual = min(usual, self.mend.width - (self.mend.column == self.mend.width - 1))
         return len(line.split(mark)) < usual

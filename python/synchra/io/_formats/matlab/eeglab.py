@@ -10,7 +10,7 @@ import mne
 from ..._contents import Contents
 from ..companions import beside, locate
 from ..mne_files import named_for_mne, open_with_mne, warn_of_unrecorded
-from .variables import check_size, read_variables
+from .variables import check_file, read_variables
 
 # Where the types of events are numbers, -99 is a boundary.
 _NUMBERED = ("-99", "-99.0")
@@ -18,7 +18,7 @@ _NUMBERED = ("-99", "-99.0")
 
 def open_eeglab(path: Path) -> Contents:
     """Open continuous or epoched data, with its samples inside or in an ``.fdt`` file."""
-    check_size(path)
+    check_file(path)
     renamed = not path.name.endswith(".set")
     files = named_for_mne(path, ".set", beside(path, ".fdt") if renamed else {})
     contents = open_with_mne(path, "EEGLAB", lambda staged: _read(staged, path), files)

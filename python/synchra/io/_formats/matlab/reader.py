@@ -17,7 +17,7 @@ from ..._contents import MAX_CHANNELS, Channel, Contents, Load
 from ..._recording import Segment
 from ..companions import missing_rate
 from ..signatures import format_by_content
-from .variables import check_size, read_variables
+from .variables import check_file, read_variables
 
 #: Names of variables, in lower case and without underscores.
 RATE = re.compile(r"fs|sf|sr|srate|sfreq|fsample|samp(l(e|ing))?(rate|freq(uency)?)(hz)?")
@@ -36,7 +36,7 @@ def plain(name: str) -> str:
 
 def open_matlab(path: Path, sfreq: float | None, signal: str | None) -> Contents:
     """Load a file, and offer the matrix that ``signal`` names or that alone can be the EEG."""
-    check_size(path)
+    check_file(path)
     try:
         stored = read_variables(path)
     except ReadError as error:
@@ -187,7 +187,8 @@ def _view(
         for rows, (first, last, _) in zip(parts, segments, strict=True):
             if (a := max(start, first)) < (b := min(stop, last)):
                 out[:, a - start : b - start] = [rows[i][a - first : b - first] for i in picks]
-        out *= np.array(scales)[:, None]
+        with np.errstate(invalid="ignore"):
+            out *= np.array(scales)[:, None]
         return out
 
     return segments, load

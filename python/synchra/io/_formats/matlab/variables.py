@@ -1,9 +1,7 @@
 """The variables of a MATLAB file of any version."""
 
-import struct
 import warnings
 import zlib
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,19 +10,27 @@ from .... import _checks
 from ...._errors import ReadError
 from ..companions import as_read_error
 from ..signatures import first_bytes
-
-_HEADER_BYTES, _COMPRESSED = 128, 15
+from .elements import DamageError, Elements
 
 
 def _is_hdf5(path: Path) -> bool:
     return first_bytes(path)[124:128] == b"\0\2IM"
 
 
-def check_size(path: Path) -> None:
-    """Refuse a file that is cut short, or that would not fit in memory once unpacked."""
-    with as_read_error(path, "MATLAB"):
-        size = _hdf5_bytes(path) if _is_hdf5(path) else sum(_unpacked_bytes(path))
-    _checks.fits_in_memory(f"the variables of {path}", 2 * size)
+def check_file(path: Path) -> None:
+    """Refuse a file that is damaged, or that would not fit in memory once unpacked."""
+    order = {b"IM": "<", b"MI": ">"}.get(first_bytes(path)[126:128])
+    what = f"the variables of {path}"
+    with as_read_error(path, "MATLAB"), path.open("rb") as file:
+        if order is None or _is_hdf5(path):  # Version 4 has no such mark, and is never packed.
+            _checks.fits_in_memory(what, 2 * (_hdf5_bytes(path) if order else file.seek(0, 2)))
+            return
+        try:
+            elements = Elements(file, order)
+            _checks.fits_in_memory(what, 2 * elements.unpacked_bytes())
+            elements.check()
+        except (DamageError, zlib.error) as error:
+            raise ReadError(f"{path} is cut short or damaged: {error}") from None
 
 
 def _hdf5_bytes(path: Path) -> int:
@@ -34,25 +40,6 @@ def _hdf5_bytes(path: Path) -> int:
     with h5py.File(path, "r") as file:
         file.visititems(lambda _, item: sizes.append(getattr(item, "nbytes", 0)))
     return sum(sizes)
-
-
-def _unpacked_bytes(path: Path) -> Iterator[int]:
-    size = path.stat().st_size
-    order = {b"IM": "<", b"MI": ">"}.get(first_bytes(path)[126:128])
-    if order is None:  # Version 4 is never compressed.
-        yield size
-        return
-    with path.open("rb") as file:
-        at = _HEADER_BYTES
-        while at + 8 <= size:
-            file.seek(at)
-            kind, length = struct.unpack(f"{order}II", file.read(8))
-            if (at := at + 8 + length) > size:
-                raise ReadError(f"{path} is cut short: it has {size:,} of at least {at:,} bytes")
-            if kind == _COMPRESSED:
-                tag = zlib.decompressobj().decompress(file.read(1024), 8)
-                length = struct.unpack(f"{order}II", tag)[1]
-            yield length
 
 
 def read_variables(path: Path, names: list[str] | None = None) -> dict[str, Any]:
@@ -76,6 +63,5 @@ def variable_names(path: Path) -> list[str]:
                 return list(file)
         from scipy.io import whosmat
 
-        check_size(path)
         return [name for name, *_ in whosmat(path, appendmat=False)]
     return []

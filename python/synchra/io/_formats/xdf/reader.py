@@ -46,7 +46,8 @@ def open_xdf(path: Path, sfreq: float | None, signal: str | None) -> Contents:
     def view(picks: Sequence[int], scales: Sequence[float]) -> tuple[tuple[Segment, ...], Load]:
         def load(start: int, stop: int) -> FloatArray:
             values = samples[start:stop, list(picks)].T
-            return np.ascontiguousarray(values * np.array(scales)[:, None], dtype=float)
+            with np.errstate(invalid="ignore"):
+                return np.ascontiguousarray(values * np.array(scales)[:, None], dtype=float)
 
         return clock.segments, load
 

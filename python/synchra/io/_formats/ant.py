@@ -1,0 +1,54 @@
+"""ANT Neuro's ``.cnt`` files, through MNE and antio."""
+
+import subprocess
+import sys
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import mne
+
+from ..._errors import ReadError
+from .._contents import Contents
+from .._text.decode import quote
+from .companions import beside, require
+from .mne_files import named_for_mne, open_with_mne
+from .signatures import first_bytes
+
+_DECODE_ALL = """
+import sys
+from antio import read_cnt
+file = read_cnt(sys.argv[1])
+n = file.get_sample_count()
+for start in range(0, n, 4096):
+    file.get_samples_as_nparray(start, min(start + 4096, n))
+"""
+
+
+def open_ant(path: Path) -> Contents:
+    """Open a file, once another process has read it through."""
+    require(path, "antio", "vendors")
+    start, status = first_bytes(path), path.stat()
+    width = 8 if start.startswith(b"RF64") else 4
+    if (claimed := 4 + width + int.from_bytes(start[4 : 4 + width], "little")) > status.st_size:
+        raise ReadError(f"{path} is cut short: it has {status.st_size:,} of {claimed:,} bytes")
+
+    def read(file: Path) -> Any:
+        if fault := _fault(file, status.st_size, status.st_mtime_ns):
+            raise ReadError(f"{path} is damaged, or antio cannot read it: {fault}")
+        return mne.io.read_raw_ant(file)
+
+    return open_with_mne(
+        path, "ANT", read, named_for_mne(path, ".cnt", beside(path, ".evt", ".trg"))
+    )
+
+
+@lru_cache(maxsize=64)
+def _fault(path: Path, *_version: int) -> str:
+    """On a damaged file antio's library crashes, or prints a line and makes up samples."""
+    command = [sys.executable, "-P", "-c", _DECODE_ALL, str(path)]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    said = [x for x in done.stderr.splitlines() if x.startswith(("raw3", "cnt:", "libeep"))]
+    if done.returncode or said:
+        return quote(said[0]) if said else f"its reader ended with status {done.returncode}"
+    return ""
