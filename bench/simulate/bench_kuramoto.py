@@ -127,7 +127,7 @@ def plain_numba(n_runs, n_steps):
         ("tvboptim", tvb_optim, N_RUNS, 10_000, 45, 1e-9, NOTE),
         ("TVB", virtual_brain, 1, 3000, None, 1e-4, SINGLE),
         ("TVB", virtual_brain, N_RUNS, 3000, None, 1e-4, SINGLE),
-        ("20 lines of Numba", plain_numba, 1, 10_000, None, 1e-9, NOTE),
+        ("Numba, 20 lines", plain_numba, 1, 10_000, None, 1e-9, NOTE),
     ],
     ids=["tvboptim-1", "tvboptim-15", "tvb-1", "tvb-15", "numba-1"],
 )

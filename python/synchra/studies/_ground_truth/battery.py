@@ -80,7 +80,7 @@ def _choose(measures: Any) -> Chosen:
             if chosen.setdefault(item.name, item.function) is not item.function:
                 raise ValueError(f"measures holds two called {item.name!r}; name them in a dict")
         elif item == "all":
-            chosen |= dict.fromkeys(x for measure in MEASURES.values() for x in measure.outputs)
+            chosen |= dict.fromkeys(x for measure in MEASURES.values() for x in _outputs(measure))
         else:
             chosen |= dict.fromkeys(*select_outputs([item]).values())
     if not chosen:
@@ -88,8 +88,13 @@ def _choose(measures: Any) -> Chosen:
     return chosen
 
 
+def _outputs(measure: Measure) -> list[str]:
+    """Leave out the further outputs of a time-frequency measure, which would double the time."""
+    return [x for x in measure.outputs if not (measure.times and x in measure.on_request)]
+
+
 def _bands(measure: Measure) -> list[str]:
-    if measure.signal in ("analytic", "spectrum", "coupling"):
+    if measure.signal in ("analytic", "spectrum", "coupling") or measure.axis == "frequency":
         return [BAND]
     relates = measure.signal == "filtered" and measure.rows != "channel"
     return ["broadband", BAND] if relates else ["broadband"]

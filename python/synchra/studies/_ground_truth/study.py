@@ -59,7 +59,7 @@ def ground_truth(
     Parameters
     ----------
     measures : list of str and functions, or dict
-        As for `analyze`. ``"all"`` stands for every output of every measure, so
+        As for `analyze`. ``"all"`` stands for every measure of the catalogue, so
         ``["all", my_function]`` sets your own beside them.
     connectome : Connectome, name or path
         As for `load_connectome`, with positions. Its weights are scaled to a mean of 1.
