@@ -78,6 +78,7 @@ nav:
       - results.md
       - formats.md
       - tables.md
+      - limits.md
       - benchmarks.md
       - Python:
           - reference/api/synchra.md

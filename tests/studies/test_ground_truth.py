@@ -67,7 +67,9 @@ def test_the_slowing_is_reported_and_changes_the_frequency_alone(small):
 def test_the_command_takes_every_output_of_the_catalogue(cli, tmp_path):
     assert cli("study", "ground-truth", "--quick", "--jobs", 2, "--out", tmp_path).status == 0
     scores = pd.read_csv(tmp_path / "scores.csv").dropna(subset="mean")
-    outputs = {x for measure in MEASURES.values() for x in measure.outputs if x not in measure.on_request}
+    outputs = {
+        x for measure in MEASURES.values() for x in measure.outputs if x not in measure.on_request
+    }
     assert outputs <= set(scores["measure"])
     assert set(CHANGES) < set(scores["score"])
     assert {x.stem for x in tmp_path.glob("*.png")} == {"scores", "curves", "network"}

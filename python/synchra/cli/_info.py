@@ -10,6 +10,7 @@ import click
 from .._errors import ReadError
 from .._messages import and_more, counted, printable
 from .._results import build_info, to_json
+from .._terminal import say
 from ._shared import split_list
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ def command(file: Path | None, as_json: bool, quality: bool, **reading: Any) -> 
         facts |= _describe(recording) | (_quality(recording) if quality else {})
         lines = _recording_lines(facts)
     text = "\n".join(map(printable, lines))
-    click.echo(json.dumps(to_json(facts), indent=2) if as_json else text)
+    say(json.dumps(to_json(facts), indent=2) if as_json else text)
 
 
 def _recordings_in(folder: Path) -> list[Path]:

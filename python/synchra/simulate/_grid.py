@@ -63,7 +63,9 @@ class Grid:
         dt = usual_step(self.sfreq) if self.dt is None else _checks.positive("dt", self.dt)
         self._model = {"dt": dt, "method": self.method, "noise": self.noise}
         n_terms = self.brain.n_nodes + int(np.count_nonzero(self.brain.weights))
-        check_work(self.transient + self.duration, dt, self.n_runs * n_terms)
+        check_work(
+            self.transient + self.duration, dt, self.n_runs * n_terms, "transient + duration"
+        )
         _checks.fits_in_memory(f"a run of {self.duration:g} s", 3 * self._run_bytes())
         self._try_corner()
 

@@ -182,12 +182,12 @@ def start_apart(
     return KuramotoState(0.0, phases, dt, method, memory)
 
 
-def check_work(duration: float, dt: float, n_terms: float) -> None:
+def check_work(duration: float, dt: float, n_terms: float, name: str = "duration") -> None:
     """Refuse a simulation that would take weeks. ``n_terms`` is runs x (nodes + connections)."""
     steps = duration / dt
     if steps > SIMULATED_STEPS:
         raise ValueError(
-            f"duration must be at most {SIMULATED_STEPS:.0e} steps, which is "
+            f"{name} must be at most {SIMULATED_STEPS:.0e} steps, which is "
             f"{SIMULATED_STEPS * dt:.3g} s with dt = {dt:g}, got {duration:g}"
         )
     if steps * n_terms > SIMULATED_TERMS:
