@@ -11,12 +11,15 @@ COUNTS = {
     "seeds": 10_000,
     "grid": 1_000_000,
     "n_nodes": 100_000,
+    "scales": 100_000,
+    "order": 10_000_000,
     "n_smooth": 1_000_000,
 }
 #: The range of each rate in hertz, and of each time in seconds that is counted out in samples.
 #: Their product fits in 63 bits.
 RANGES = {
     "sfreq": (1e-9, 1e9),
+    "resample": (1e-9, 1e9),
     "flat": (0.0, 1e9),
     "epoch": (0.0, 1e9),
     "photic_pause": (0.0, 1e9),

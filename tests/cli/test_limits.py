@@ -2,6 +2,7 @@
 
 import bz2
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,6 +22,16 @@ from synchra.simulate import _connectome_files, load_connectome
         ("simulate --duration 1e9 --sfreq 1e-6", "duration"),
         ("simulate --dt 1e-300", "dt"),
         ("study complexity-pls --simulated --set n_perm=10000000000", "n_perm"),
+        ("study kuramoto-pce --set dt=1e-9", "dt"),
+        ("study kuramoto-complexity --set delays=0.001,1e9 --set connectome=synthetic", "delays"),
+        ("study complexity-pls --simulated --set resample=1e15", "resample"),
+        ("study hyperbolic --simulated --set duration=1e15", "duration"),
+        (
+            "analyze a.npy --sfreq 200 --measures multiscale_entropy "
+            "--set multiscale_entropy.scales=1000000000",
+            "scales",
+        ),
+        ("simulate --sweep --transient 1e15", "transient"),
         ("study kuramoto-pce --set n_runs=1000000000", "n_runs"),
     ],
 )
@@ -49,3 +60,10 @@ def test_a_packed_connectome_opens_up_to_the_limit(tmp_path, monkeypatch, method
     monkeypatch.setattr(_connectome_files, "UNPACKED_BYTES", 5000)
     with pytest.raises(ReadError, match="unpacks to more than"):
         load_connectome(path)
+
+
+def test_the_manual_states_every_limited_name():
+    page = (Path(__file__).parents[2] / "docs" / "limits.md").read_text(encoding="utf-8")
+    for name in _limits.COUNTS.keys() - {"grid"}:
+        (row,) = (line for line in page.splitlines() if f"`{name}`" in line)
+        assert row.endswith(f"| {_limits.COUNTS[name]:,} |")

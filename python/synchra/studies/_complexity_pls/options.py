@@ -46,6 +46,8 @@ class Options(Run):
         self.steps = self._steps()
         self.channels = name_list("channels", self.channels)
         self.min_epochs = _checks.integer("min_epochs", self.min_epochs)
+        if isinstance(self.scales, int):
+            _checks.integer("scales", self.scales)
         _checks.flag("procrustes", self.procrustes)
 
     def _steps(self) -> Preprocessing:

@@ -29,7 +29,7 @@ class Battery:
     """Runs the measures in as few passes as their bands and windows allow."""
 
     def __init__(self, measures: Any, window: float, duration: float) -> None:
-        self.chosen = _choose(measures)
+        self.chosen, self._optional = _choose(measures)
         #: For each measure that could not be computed somewhere, the first reason.
         self.failures: dict[str, str] = {}
         self._passes: dict[tuple[str, float], Chosen] = {}
@@ -39,11 +39,21 @@ class Battery:
                 key = band, min(_window(measure, window), duration / 2)
                 self._passes.setdefault(key, {})[name] = function
 
+    def drop_refused(self, data: FloatArray, names: list[str]) -> None:
+        """Try each measure once, and stop running those that refuse, so the rest share a pass."""
+        self(data, names, 1.0)
+        for name in self.failures:
+            for chosen in self._passes.values():
+                chosen.pop(name, None)
+            if name in self._optional:
+                del self.chosen[name]
+
     def __call__(self, data: FloatArray, names: list[str], factor: float) -> pd.DataFrame | None:
         """Return ``measure``, ``band`` and ``value``, with windows ``factor`` times the usual."""
         parts = [
             part.assign(band=band)
             for (band, window), chosen in self._passes.items()
+            if chosen
             for part in self._run(data, names, chosen, {"bands": band, "window": factor * window})
         ]
         return pd.concat(parts).astype({"measure": str}) if parts else None
@@ -68,7 +78,8 @@ class Battery:
             yield _at_the_rhythm(part)
 
 
-def _choose(measures: Any) -> Chosen:
+def _choose(measures: Any) -> tuple[Chosen, set[str]]:
+    """Return the measures, and the outputs on request that only "all" has brought in."""
     if isinstance(measures, Mapping):
         items = [OwnMeasure(name, x) if x else name for name, x in measures.items()]
     else:
@@ -85,7 +96,7 @@ def _choose(measures: Any) -> Chosen:
             chosen |= dict.fromkeys(*select_outputs([item]).values())
     if not chosen:
         raise ValueError("measures must hold at least one name or function, got none")
-    return chosen
+    return chosen, {x for y in MEASURES.values() for x in y.on_request if x not in items}
 
 
 def _outputs(measure: Measure) -> list[str]:

@@ -93,7 +93,10 @@ def ground_truth(
     grid = partial(Grid, brain=brain.scaled(1), frequency=RHYTHM, sfreq=SFREQ, **model)
     seeds = run.generator.choice(2**31, n_runs, replace=False).tolist()
     grid(seeds=seeds)  # It refuses what any run would.
-    measure = partial(_measure, head=Head(brain), battery=battery)
+    head = Head(brain)
+    in_phase = shifted(np.zeros((brain.n_nodes, round(duration * SFREQ))), RHYTHM)
+    battery.drop_refused(*head.record(SCALP, in_phase, 0))
+    measure = partial(_measure, head=head, battery=battery)
     parts, total = [], n_runs * (2 * len(gains) + len(CHANGES) * len(probes))
     for seed in seeds:
         trials = _trials(grid(seeds=[seed]), probes, run.n_jobs)

@@ -110,6 +110,8 @@ def hyperbolic(
     steps = run.preprocessing(notch=_NOTCH)
     meter = run.meter(channels, steps, params=params | {"hyperbolic_index": own}, **options)
     sizes, effect = (10, 8) if quick else (20, 14), float(run.planted)
+    if run.simulated:
+        _checks.fits_in_memory(f"a simulated duration of {duration:g} s", 10**5 * duration)
     with run.folder(partial(write_cohort, sizes=sizes, duration=duration, effect=effect)) as folder:
         layout = find_groups(folder, groups, str(group_column))
         rows, unmatched = describe(layout.recordings, layout.table)

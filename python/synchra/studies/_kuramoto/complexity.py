@@ -14,7 +14,14 @@ from ... import _checks, bandpass, kuramoto, lempel_ziv, sample_entropy
 from ..._errors import warn
 from ..._types import FloatArray, Progress, Seed, StrPath
 from ...plot import COLORS, plain
-from ...simulate import Connectome, KuramotoResult, lead_field, load_connectome, scalp_eeg
+from ...simulate import (
+    Connectome,
+    KuramotoResult,
+    check_work,
+    lead_field,
+    load_connectome,
+    scalp_eeg,
+)
 from ...stats import mean_interval
 from .._result import StudyResult
 from .._shared.declare import study
@@ -141,6 +148,13 @@ def kuramoto_complexity(
     )
     brain = _connectome(connectome).scaled(_checks.positive("mean_weight", mean_weight))
     gain = lead_field(brain, montage).gain
+    n_terms = len(delays) * n_runs * (brain.n_nodes + int(np.count_nonzero(brain.weights)))
+    check_work(duration, _DT, n_terms)
+    # One step at the hardest setting refuses now what a later run would.
+    hardest: dict[str, Any] = {"coupling": final_coupling, "delays": brain.delays(mean=max(delays))}
+    kuramoto(
+        brain.weights, np.zeros(brain.n_nodes), duration=_DT, dt=_DT, method="euler", **hardest
+    )
 
     fine = replace(design, n_window=_ORDER_WINDOW)
     generator, order, complexity = run.generator, [], []

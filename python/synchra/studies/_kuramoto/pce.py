@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from ... import _checks, kuramoto, pc_entropy
 from ..._types import FloatArray, Progress, Seed
 from ...plot import COLORS
-from ...simulate import KuramotoResult
+from ...simulate import KuramotoResult, check_work
 from .._result import StudyResult
 from .._shared.declare import study
 from .._shared.run import Run
@@ -86,6 +86,7 @@ def kuramoto_pce(
     spreads = {name: _checks.number(name, value, least=0) for name, value in spreads.items()}
     omega_mean = _checks.number("omega_mean", omega_mean)
     longest = max(n / f for _, f, n in windows)
+    check_work(longest, _checks.positive("dt", dt), n_runs * len(gains) * sum(n * n for n in sizes))
     integrate = partial(kuramoto, duration=longest, sfreq=windows[-1][1], dt=dt, n_jobs=n_jobs)
 
     generator, parts = run.generator, []
