@@ -22,14 +22,15 @@ def lines(*columns, form="{:g}", separator=","):
     return "".join(separator.join(map(form.format, row)) + "\n" for row in rows)
 
 
-@pytest.mark.parametrize("separator", "\t,")
+@pytest.mark.parametrize(("separator", "form"), [("\t", "{:.17g}"), (",", "{:.6f}")])
 @pytest.mark.parametrize(("count", "width", "rate"), [(8, 24, 250), (16, 32, 125), (4, 15, 200)])
-def test_brainflow(write, count, width, rate, separator):
+def test_brainflow(write, count, width, rate, separator, form):
     others, marks = noise(width - count - 3, N, seed=1), 2 * (rate == ROWS)
     columns = [ROWS % 256, *X[:count], *others, 1.6e9 + ROWS / rate, marks]
-    recording = read_noting(write(lines(*columns, form="{:.6f}", separator=separator)))
+    recording = read_noting(write(lines(*columns, form=form, separator=separator)))
     assert_allclose(recording.get_data(), X[:count] * 1e-6)
     assert (recording.sfreq, recording.annotations) == (rate, ((1, 0, "2"),))
+    assert f"columns 2 to {count + 1} are taken" in recording.notes[0]
 
 
 def test_brainflow_of_an_unknown_board_says_so(write):

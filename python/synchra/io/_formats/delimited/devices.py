@@ -74,7 +74,7 @@ def recognise(dialect: Dialect, row: list[str], path: Path) -> Device | None:
         return None
     if any("OpenBCI" in line for line in dialect.preamble):
         return _openbci(dialect, path)
-    return _brainflow(row, path)
+    return _brainflow(row, dialect.separator, path)
 
 
 def _emotiv(dialect: Dialect, path: Path) -> Device:
@@ -109,11 +109,11 @@ def _openbci(dialect: Dialect, path: Path) -> Device | None:
     return _device((*names, *[""] * width)[:width], range(1, 1 + count), {})
 
 
-def _brainflow(row: list[str], path: Path) -> Device | None:
-    """BrainFlow writes six decimals, with Unix time and a marker last; its oldest, no marker."""
+def _brainflow(row: list[str], separator: str, path: Path) -> Device | None:
+    """BrainFlow writes Unix time and a marker last. Its oldest tables have no marker."""
     n_columns, row = len(row), row[:-1] if row[-1:] == [""] else row
     named = "brainflow" in path.name.lower()
-    written = all(re.fullmatch(r"-?\d+[.,]\d{6}|-?nan", cell) for cell in row)
+    written = separator == "\t" or all(re.fullmatch(r"-?\d+[.,]\d{6}|-?nan", cell) for cell in row)
     values = [parse_number(cell) or 0.0 for cell in row]
     stamps = [i for i, value in enumerate(values) if 1e9 < value < 5e9 and i >= len(row) - 2]
     if len(row) < 4 or not stamps or not (written or named):
@@ -129,6 +129,11 @@ def _brainflow(row: list[str], path: Path) -> Device | None:
             "some may be no EEG, so choose the channels by name"
         )
         return None
+    if not named:
+        warn(
+            f"{path.name} names no columns, and is laid out as BrainFlow's tables are; "
+            f"columns {eeg[0] + 1} to {eeg[-1] + 1} are taken as the EEG, in microvolts"
+        )
     return _device([""] * n_columns, eeg, roles)
 
 
