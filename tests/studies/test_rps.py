@@ -189,7 +189,7 @@ def test_a_target_that_holds_the_seizure_is_no_control_and_training_resumes(pris
     assert curve["control"].tolist() == [True, False, False]
     assert first.details["peaks"][ACROSS] == 0
     again = rps(pristine, checkpoints=tmp_path, **SHORT)
-    assert again.details["resumed"] - first.details["resumed"] == 4 + 2 * 3
+    assert (first.details["resumed"], again.details["resumed"]) == (0, 4 + 2 * 3)
     for name, table in first.tables.items():
         pd.testing.assert_frame_equal(again.tables[name], table)
 

@@ -1,4 +1,7 @@
+import re
 import shutil
+from collections import Counter
+from datetime import datetime, timedelta
 
 import edfio
 import mne
@@ -18,6 +21,7 @@ from support.studies import (
 )
 from synchra import io, studies
 from synchra.studies._sleep.cohort import write_cap
+from synchra.studies._sleep.layout import CONTROLS, PATIENTS
 
 CODES = {"W": 1, "REM": 0.5, "N1": -1, "N2": -2, "N3": -3, "N4": -4}
 NAMES = {"controls": ["n3", "n11", "n5"], "patients": [f"nfle{n}" for n in (1, 2, 3, 12, 13, 14)]}
@@ -212,3 +216,22 @@ def test_a_table_beside_the_papers_subjects_is_used_only_on_request(cohort):
     assert result.details["subjects"] == {"control": 3, "patient": 6}
     result = warned(studies.sleep, cohort, groups="groups.csv", **FEW)[0]
     assert result.details["subjects"] == {"control": 1, "patient": 2}
+
+
+def test_the_real_scoring_of_the_papers_subjects_labels_every_epoch(data_dir, tmp_path):
+    names = dict(
+        zip(["S0", "S1", "S2", "S3", "S4", "REM"], ["W", *[*CODES][2:], "REM"], strict=True)
+    )
+    noise, expected = np.random.default_rng(0).normal(0, 1e-5, (2, 12 * 3600)), {}
+    for name in CONTROLS + PATIENTS:
+        text = shutil.copyfile(
+            data_dir / f"cap_scoring/{name}.txt", tmp_path / f"{name}.txt"
+        ).read_text()
+        rows = re.findall(r"(\d+:\d\d:\d\d)\tSLEEP-(S\d|REM)\t", text)
+        expected |= Counter((name, names[stage]) for _, stage in rows)
+        start = datetime.strptime(f"2006 {rows[0][0]}", "%Y %H:%M:%S") - timedelta(seconds=60)
+        io.write_edf(tmp_path / f"{name}.edf", noise, 1, ["F4-C4", "C4-P4"], start_time=start)
+    result = warned(studies.sleep, tmp_path, channels=["F4-C4", "C4-P4"], quality=False, **FEW)[0]
+    epochs = result.tables["epochs"].query(f"stage in {list(CODES)}")
+    assert Counter(zip(epochs["subject"], epochs["stage"], strict=True)) == expected
+    assert set(epochs.groupby("subject")["start"].min()) == {60}

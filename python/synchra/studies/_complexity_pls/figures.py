@@ -60,6 +60,8 @@ def _latent_variables(
     rows = figure.subplots(len(lvs), 3, squeeze=False, width_ratios=[1, 1.3, 1])
     for (bars, ratios, curves), lv in zip(rows, lvs, strict=True):
         plot.pls_correlations(fit, lv=lv, ax=bars)
+        if len(fit.behaviors) < 3:  # A lone bar would fill the panel.
+            bars.set_ylim(len(fit.behaviors) + 1, -2)
         plot.bootstrap_ratios(pd.Series(fit.bootstrap_ratios[:, lv], brain.columns), ax=ratios)
         halves = median_split(mean_curves(brain), fit, lv)
         if measure == _ENTROPY:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..._types import StrPath
 from .._shared.subject_folders import find_table, named_recordings
-from .._shared.subject_table import group_labels, read_subjects
+from .._shared.subject_table import group_labels, read_lower
 
 
 class GroupLayout(NamedTuple):
@@ -24,7 +24,7 @@ def find_groups(folder: Path, groups: StrPath | None, column: str) -> GroupLayou
     recordings = named_recordings(folder, path)
     if path is None:
         return GroupLayout(recordings, _from_folders(folder, list(recordings), column), [])
-    table = read_subjects(path)
+    table = read_lower(path)
     table = table.assign(group=group_labels(table, column, path))
     return GroupLayout(recordings, table, [path])
 

@@ -63,6 +63,8 @@ def _time_course(course: pd.DataFrame, measure: str, duration: float) -> Figure:
         plot.time_course(part, spans=[(0, duration)], span_label="Seizure", time_unit="s", ax=ax)
         ax.set_title(plot.plain(band), loc="left", fontsize="medium")
         ax.set_xlabel("Time from seizure onset (s)" if ax is panels[-1] else "")
+        figure.supylabel(ax.get_ylabel(), fontsize="medium")
+        ax.set_ylabel("")
         if legend := ax.get_legend():
             legend.remove()
     panels[0].legend(

@@ -145,15 +145,8 @@ def rps(
     models = Models(
         courses, design, int(run.generator.integers(2**32)), options, advance, run.store
     )
-    aucs = models.aucs([(domain, x, length) for domain in DOMAINS for x in offsets])
-    curve = mean_aucs(aucs).assign(control=lambda x: x["offset"] <= last_control)
-    if curve["control"].all():
-        raise ValueError(f"no offset after {last_control:g} s leaves windows of two patients")
-    best = curve.loc[curve[~curve["control"]].groupby("domain")["rps"].idxmax()]
-    peaks = dict(zip(best["domain"], best["offset"], strict=True))
-    tables |= {"aucs": aucs, "rps": curve, "table5_peaks": best.drop(columns="control")}
-    tables |= {"wilcoxon": signed_rank_tests(aucs, peaks)}
-    tables |= patient_tables(aucs[aucs["offset"] > last_control], tables["seizures"])
+    tables |= _over_offsets(models, offsets, length, last_control, tables["seizures"])
+    peaks = dict(tables["table5_peaks"][["domain", "offset"]].to_numpy())
     tables |= _at_peaks(models, peaks, length, lengths, n_repeats)
     return StudyResult(
         tables=tables,
@@ -239,6 +232,21 @@ def _seizure_tables(
     table, end = courses[example].table, courses[example].seizure.duration + MARGIN
     shown = table[(table["start"] >= -MARGIN) & (table["stop"] <= end)]
     return {"seizures": seizures, "time_course": shown.assign(seizure=example)}
+
+
+def _over_offsets(
+    models: Models, offsets: list[float], length: float, last_control: float, seizures: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    """Return the AUCs at each offset, their peak outside the controls, and their tests."""
+    aucs = models.aucs([(domain, x, length) for domain in DOMAINS for x in offsets])
+    curve = mean_aucs(aucs).assign(control=lambda x: x["offset"] <= last_control)
+    if curve["control"].all():
+        raise ValueError(f"no offset after {last_control:g} s leaves windows of two patients")
+    best = curve.loc[curve[~curve["control"]].groupby("domain")["rps"].idxmax()]
+    peaks = dict(zip(best["domain"], best["offset"], strict=True))
+    tables = {"aucs": aucs, "rps": curve, "table5_peaks": best.drop(columns="control")}
+    tables |= {"wilcoxon": signed_rank_tests(aucs, peaks)}
+    return tables | patient_tables(aucs[aucs["offset"] > last_control], seizures)
 
 
 def _at_peaks(

@@ -27,8 +27,14 @@ class Checkpoints:
     """A folder of pieces, each named by a digest of all that it depends on. None keeps nothing."""
 
     folder: Path | None
-    n_resumed: int = 0
+    #: Each piece that this run has used, and whether an earlier run made it.
+    _used: dict[Path, bool] = field(default_factory=dict)
     _hashes: dict[Path, str] = field(default_factory=dict)
+
+    @property
+    def n_resumed(self) -> int:
+        """How many pieces came from an earlier run."""
+        return sum(self._used.values())
 
     def content(self, file: Path) -> str:
         """Identify a file by its bytes, since a data set may be moved or edited between runs."""
@@ -46,7 +52,6 @@ class Checkpoints:
         try:
             if stored := _load(path):
                 piece, notes = stored
-                self.n_resumed += 1
             else:
                 with collect_warnings() as notes:
                     piece = compute()
@@ -54,6 +59,7 @@ class Checkpoints:
         finally:
             for note in notes:
                 warn(note)
+        self._used.setdefault(path, bool(stored))
         return piece
 
 

@@ -14,11 +14,19 @@ from ...stats import join_groups
 _SYNONYMS = {"subject": ("patient", "participant_id"), "recording": ("file", "filename")}
 
 
-def read_subjects(path: Path) -> pd.DataFrame:
-    """Read a table, with its headings in lower case and the usual identifiers under one name."""
+def read_lower(path: Path) -> pd.DataFrame:
+    """Read a table, with its headings in lower case."""
     table = read_table(path).rename(columns=lambda name: str(name).strip().lower())
     if len(twice := table.columns[table.columns.duplicated()]):
         raise ValueError(f"{path} has the column {twice[0]} twice")
+    return table
+
+
+def read_subjects(path: Path) -> pd.DataFrame:
+    """Read a table whose identifiers may have other usual headings."""
+    table = read_lower(path)
+    if not {"recording", *_SYNONYMS["recording"]} & set(table):
+        return table  # The first column identifies, and one called patient may hold the group.
     for name, others in _SYNONYMS.items():
         if name not in table and (other := next((x for x in others if x in table), None)):
             table = table.rename(columns={other: name})

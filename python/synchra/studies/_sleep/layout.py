@@ -39,18 +39,34 @@ class SleepLayout(NamedTuple):
     files: list[Path]
 
 
-def find_table(folder: Path, groups: StrPath | None, named: Sequence[str]) -> Path | None:
-    """Return the table of groups; None if the ``named`` subjects are to be used."""
-    found = {Path(x).stem.lower() for x in FileIndex(folder, r".+\.edf").names}
-    chosen = tuple(named) != CONTROLS + PATIENTS
+def find_nights(
+    folder: Path,
+    named: Mapping[str, str],
+    groups: StrPath | None,
+    column: str,
+    levels: Sequence[Any] | None,
+    hypnogram: str | None,
+) -> SleepLayout:
+    """Find the nights of a table of groups, or else of the subjects ``named`` with their group."""
+    index, chosen = FileIndex(folder, r".+\.(edf|txt)"), tuple(named) != CONTROLS + PATIENTS
     if chosen and groups is not None:
         raise ValueError("give either groups, or controls and patients")
-    return users_table(folder, groups, "groups", published=chosen or bool(found & set(named)))
+    present = bool({f"{name}.edf".lower() for name in named} & set(map(str.lower, index.names)))
+    if table := users_table(folder, groups, "groups", published=chosen or present):
+        return _listed(folder, table, column, levels, hypnogram)
+    if levels is not None:
+        raise ValueError("levels needs a table of groups")
+    if not present:
+        raise ValueError(
+            f"{folder} has no recording of the subjects named, such as {next(iter(named))}.edf; "
+            "set controls and patients, or give groups.csv with the columns subject and group"
+        )
+    return _named(index, named, hypnogram)
 
 
-def named_nights(folder: Path, groups: Mapping[str, str], hypnogram: str | None) -> SleepLayout:
+def _named(index: FileIndex, groups: Mapping[str, str], hypnogram: str | None) -> SleepLayout:
     """Find NAME.edf and its scoring, by default NAME.txt, for each subject in ``groups``."""
-    index, layout = FileIndex(folder, r".+\.(edf|txt)"), SleepLayout({}, {}, [])
+    layout = SleepLayout({}, {}, [])
     for name, group in groups.items():
         try:
             signal = index.one(f"{name}.edf")
@@ -58,15 +74,10 @@ def named_nights(folder: Path, groups: Mapping[str, str], hypnogram: str | None)
             layout.nights[name] = Night(group, signal, scoring)
         except ReadError as error:
             layout.left_out[name] = str(error)
-    if not layout.nights and not any(f"{x}.edf" in index.names for x in groups):
-        raise ValueError(
-            f"{folder} has no recording of the subjects named, such as {next(iter(groups))}.edf; "
-            "set controls and patients, or give groups.csv with the columns subject and group"
-        )
     return layout
 
 
-def listed_nights(
+def _listed(
     folder: Path, path: Path, column: str, levels: Sequence[Any] | None, hypnogram: str | None
 ) -> SleepLayout:
     """Find the night of each subject in a table. Its column ``hypnogram`` may name the scoring."""

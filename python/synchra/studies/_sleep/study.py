@@ -19,7 +19,7 @@ from .._shared.meter import Meter
 from .._shared.run import Preprocess, Run
 from .cohort import write_cap
 from .figures import night_figures, volcano_figure
-from .layout import CONTROLS, OWN_STAGES, PATIENTS, Night, find_table, listed_nights, named_nights
+from .layout import CONTROLS, OWN_STAGES, PATIENTS, Night, find_nights
 from .tests import GROUPS, STAGE_CODES, stage_correlations, stage_tests
 
 _COLUMNS = ["measure", "band", "region", "start", "stop", "stage", "value"]
@@ -140,13 +140,8 @@ def sleep(
     )
     scoring = partial(_scoring, meter, epoch, _QUICK_EPOCHS if quick else None)
     with run.folder(partial(write_cap, controls=controls, patients=patients, **cohort)) as folder:
-        if table := find_table(folder, groups, list(named)):
-            layout = listed_nights(folder, table, str(group_column), levels, hypnogram)
-            named = {name: night.group for name, night in layout.nights.items()}
-        elif levels is not None:
-            raise ValueError("levels needs a table of groups")
-        else:
-            layout = named_nights(folder, named, hypnogram)
+        layout = find_nights(folder, named, groups, str(group_column), levels, hypnogram)
+        named = {name: x.group for name, x in layout.nights.items()} if layout.files else named
         controls = [name for name, group in named.items() if group == GROUPS[0]]
         example = "n11" if example is None else _checks.choice("example", str(example), controls)
         ledger = Ledger(layout.left_out)
