@@ -178,6 +178,7 @@ def test_controls_alone_still_give_their_nights(cli, pristine, tmp_path):
         ({"stages": ["S2"]}, "stages must be one of 'W', 'REM', 'N1'"),
         ({"hypnogram": "stages.csv"}, "hypnogram must hold"),
         ({"levels": ["a", "b"]}, "levels needs a table"),
+        ({"alpha": 5}, "alpha must be at most 1"),
         ({"surrogates": 1}, "surrogates must be 0, or at least 2"),
         ({}, "no recording of the subjects named, such as n3.edf"),
     ],

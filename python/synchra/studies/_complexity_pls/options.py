@@ -48,6 +48,8 @@ class Options(Run):
         self.min_epochs = _checks.integer("min_epochs", self.min_epochs)
         if isinstance(self.scales, int):
             _checks.integer("scales", self.scales)
+        _checks.integer("m", self.m)
+        _checks.number("r", self.r, least=0)
         _checks.flag("procrustes", self.procrustes)
 
     def _steps(self) -> Preprocessing:

@@ -128,6 +128,8 @@ def sleep(
     stages = [_checks.choice("stages", x, STAGE_CODES) for x in name_list("stages", stages)]
     limits = {"effect": _checks.number("effect", effect, least=0)}
     limits["alpha"] = _checks.positive("alpha", alpha)
+    if alpha > 1:
+        raise ValueError(f"alpha must be at most 1, got {alpha:g}")
     n_smooth = _checks.integer("n_smooth", n_smooth)
     surrogates = _checks.integer("surrogates", surrogates, 0)
     if surrogates == 1:
