@@ -42,7 +42,7 @@ def clinical_variables(
         names = list(dict.fromkeys(heading(str(name)) for name in listed))
     for name in (name for name in names if name in cells and name not in table):
         if (codes := two_valued(cells[name])) is not None:
-            table = table.assign(**{name: codes})
+            table = table.assign(**{str(name): codes})
     if variables is None:
         names = list(table)
         if unread := [str(name) for name in cells if name not in table]:
