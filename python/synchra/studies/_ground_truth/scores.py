@@ -11,6 +11,8 @@ from .conditions import CHANGES, SCALP, SOURCES
 
 FOLLOWS = {SOURCES: "follows at sources", SCALP: "follows on scalp"}
 MIXING = "false synchrony"
+#: A measure that follows the sources less well has no value that means "locked".
+_LEAST_CORRELATION = 0.7
 
 
 def score(runs: pd.DataFrame) -> pd.DataFrame:
@@ -42,8 +44,8 @@ def _scores(
     for place, grid in (("at sources", sources), ("on scalp", scalp)):
         yield f"uncoupled {place}", grid.iloc[:, 0].to_numpy()
         yield f"locked {place}", grid.iloc[:, -1].to_numpy()
-    _, low, high = mean_interval(follows)
-    direction = np.sign(low) if low * high > 0 else np.nan
+    mean, low, high = mean_interval(follows)
+    direction = np.sign(mean) if low * high > 0 and abs(mean) >= _LEAST_CORRELATION else np.nan
     yield MIXING, direction * (scalp - sources).iloc[:, 0].to_numpy() / _span(sources)
     for name in CHANGES:
         moved = (grids.get(name, nothing) - scalp).abs().mean(axis=1)

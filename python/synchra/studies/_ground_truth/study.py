@@ -51,8 +51,9 @@ def ground_truth(
 
     The table ``scores`` has, with 95% intervals across runs: each measure's rank correlation with
     the true order parameter; its values in the uncoupled and the locked network; the false
-    synchrony, which is how far the head's mixing takes uncoupled sources towards the locked value;
-    and how far noise, artefacts, the reference, the window, the number of channels and the slower
+    synchrony, which is how far the head's mixing takes uncoupled sources towards the locked value
+    (for a measure whose correlation at the sources is 0.7 or more in size); and how
+    far noise, artefacts, the reference, the window, the number of channels and the slower
     rhythm move it, as a share of its range on the scalp. Those are tried at the weakest, middle
     and strongest coupling. ``runs`` has every value, and ``network`` the truth.
 
