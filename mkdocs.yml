@@ -63,6 +63,8 @@ nav:
       - reference/measures.md
       - pc-entropy.md
       - complexity.md
+      - spectrum.md
+      - moving.md
       - phase.md
   - Published studies:
       - studies/README.md

@@ -25,34 +25,44 @@ def long_eeg(eeg):
 
 
 @numba.njit
-def sort_then_scan(x):
-    n, tolerance = len(x) - 2, 0.2 * x.std()
-    order = np.argsort(x[:n])
-    points = np.empty((3, n))
-    for k in range(3):
-        points[k] = x[order + k]
-    a = b = 0
-    for i in range(n):
-        for j in range(i + 1, n):
-            if points[0, j] - points[0, i] > tolerance:
-                break
-            close = abs(points[1, j] - points[1, i]) <= tolerance
+def scan(x, order, tolerance):
+    first, second, third = x[order], x[order + 1], x[order + 2]
+    a = b = stop = 0
+    for i in range(len(order)):
+        while stop < len(order) and first[stop] - first[i] <= tolerance:
+            stop += 1
+        u, v = second[i + 1 : stop], third[i + 1 : stop]
+        for j in range(len(u)):
+            close = abs(u[j] - second[i]) <= tolerance
             b += close
-            a += close & (abs(points[2, j] - points[2, i]) <= tolerance)
+            a += close & (abs(v[j] - third[i]) <= tolerance)
     return -np.log(a / b)
+
+
+@numba.njit
+def sort_then_scan(x):
+    return scan(x, np.argsort(x[:-2]), 0.2 * x.std())
 
 
 @pytest.mark.parametrize(
     ("peer", "theirs", "target"),
-    [("antropy", antropy.sample_entropy, 88), ("Numba: sort, then scan", sort_then_scan, 6)],
-    ids=["antropy", "numba"],
+    [
+        ("antropy", lambda x: [*map(antropy.sample_entropy, x)], 88),
+        ("Numba: sort, then scan", lambda x: [*map(sort_then_scan, x)], 6),
+        (
+            "NumPy's vectorised sort, then that scan",
+            lambda x: [*map(scan, x, np.argsort(x[:, :-2]), 0.2 * x.std(axis=1))],
+            None,
+        ),
+    ],
+    ids=["antropy", "numba", "numpy_and_numba"],
 )
 def test_sample_entropy_of_epochs(race, epochs, peer, theirs, target):
     race(
         "Sample entropy, 190 x 1,000, r 0.2",
         peer,
         lambda: sample_entropy(epochs),
-        lambda: [theirs(x) for x in epochs],
+        lambda: theirs(epochs),
         target=target,
         rounds=3,
     )

@@ -116,7 +116,7 @@ def test_a_wrong_argument_is_named(name, options, message):
         (lambda: synchra.higuchi_dimension([0, 1, 2] * 30), "undefined"),
         (lambda: synchra.lyapunov_exponent([0, 1, 2] * 30), "undefined"),
         (lambda: synchra.correlation_dimension(X, m=30), "too few points"),
-        (lambda: synchra.peak_frequency(np.arange(400), 200, fmin=2), "no peak"),
+        (lambda: synchra.peak_frequency(np.arange(400), 200), "no peak"),
         (lambda: synchra.band_power(X, 200, bands={"x": (40, 60)}, relative=True), "outside"),
     ],
 )

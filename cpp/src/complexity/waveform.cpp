@@ -8,6 +8,22 @@ namespace {
 
 using namespace detail;
 
+double petrosian(Index n, double log_n, double n_turns) {
+    return log_n / (log_n + std::log(n / (n + 0.4 * n_turns)));
+}
+
+/// A count alone takes less time than screening the series, which a count above zero makes
+/// needless.
+bool count_unscreened(const double* x, Index n, double log_n, Trait trait, ResultRow row) {
+    const bool turning = trait == Trait::petrosian_dimension;
+    if (!turning && trait != Trait::zero_crossings) return false;
+    const DifferenceKernels& kernels = SYNCHRA_KERNELS(differences);
+    const auto [count, squares] = turning ? kernels.turns(x, n) : kernels.crossings(x, n, 0);
+    if (count == 0 || !std::isnormal(squares)) return false;
+    row.set(0, {turning ? petrosian(n, log_n, count) : count, Remark::none});
+    return true;
+}
+
 /// The traits of one series. Each pass is made when it is first needed.
 class Traits {
   public:
@@ -26,7 +42,7 @@ class Traits {
             case Trait::katz_dimension:
                 return if_defined(katz());
             case Trait::petrosian_dimension:
-                return if_defined(petrosian());
+                return if_defined(petrosian(s_.n, log_n_, kernels_.turns(s_.x, s_.n).count));
             case Trait::zero_crossings:
                 return {crossings(0), s_.straddles_zero() ? Remark::none : Remark::offset};
             case Trait::mean_crossings:
@@ -60,11 +76,7 @@ class Traits {
         return std::log(s_.n - 1) / std::log(extent / mean_step());
     }
 
-    double petrosian() const {
-        return log_n_ / (log_n_ + std::log(s_.n / (s_.n + 0.4 * kernels_.turns(s_.x, s_.n))));
-    }
-
-    double crossings(double level) const { return kernels_.crossings(s_.x, s_.n, level); }
+    double crossings(double level) const { return kernels_.crossings(s_.x, s_.n, level).count; }
 
     const DifferenceKernels& kernels_ = SYNCHRA_KERNELS(differences);
     const Series& s_;
@@ -79,12 +91,15 @@ class Traits {
 Complexity waveform(const Batch& x, const std::vector<Trait>& traits, const Execution& execution) {
     require_length(x, 3);
     require(!traits.empty(), "traits must hold at least one trait");
-    return each_series(x, traits.size(), execution, [&](Pacer&) {
-        return [&, log_n = std::log(x.n_times)](const Series& series, ResultRow row) {
-            Traits found(series, log_n);
-            for (std::size_t k = 0; k < traits.size(); ++k) row.set(k, found.of(traits[k]));
-        };
-    });
+    const double log_n = std::log(x.n_times);
+    const auto measure = [&](const Series& series, ResultRow row) {
+        Traits found(series, log_n);
+        for (std::size_t k = 0; k < traits.size(); ++k) row.set(k, found.of(traits[k]));
+    };
+    const auto shortcut = [&](const double* samples, ResultRow row) {
+        return traits.size() == 1 && count_unscreened(samples, x.n_times, log_n, traits[0], row);
+    };
+    return each_series(x, traits.size(), execution, [&](Pacer&) { return measure; }, shortcut);
 }
 
 }  // namespace synchra

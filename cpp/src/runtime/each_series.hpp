@@ -92,10 +92,15 @@ inline Series in_range(const double* x, Index n, const Range& range, Scratch<dou
     return {copy.data(), n, {range.low * unit, range.high * unit, true}, unit};
 }
 
+struct NoShortcut {
+    bool operator()(const double* /*samples*/, ResultRow /*row*/) const { return false; }
+};
+
 /// Each thread calls make(pacer) once, and what that returns as measure(series, result_row).
-template <class Make>
+/// A series that `shortcut` has dealt with is not screened.
+template <class Make, class Shortcut = NoShortcut>
 Complexity each_series(const Batch& x, Index n_columns, const Execution& execution,
-                       const Make& make) {
+                       const Make& make, const Shortcut& shortcut = {}) {
     Complexity result = blank_result(x, n_columns);
     const SeriesTasks tasks(x, execution);
     parallel(tasks.count(), execution, [&](Worker& worker) {
@@ -106,6 +111,7 @@ Complexity each_series(const Batch& x, Index n_columns, const Execution& executi
         for (Index task; worker.next(task);) {
             for (Index i = tasks.first(task); i < tasks.stop(task); ++i) {
                 const double* samples = series(x, i);
+                if (shortcut(samples, ResultRow(result, i))) continue;
                 const Range range = scan(samples, x.n_times);
                 if (remark_on(range) == Remark::none) {
                     measure(in_range(samples, x.n_times, range, copy), ResultRow(result, i));

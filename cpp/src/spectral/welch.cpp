@@ -178,7 +178,9 @@ Complexity peak_frequency(const Spectra& spectra, const std::vector<Bins>& bands
         Value peak{kUndefined, Remark::no_peak};
         double highest = 0;
         const Index stop = std::min(columns[k].stop, spectra.power.cols() - 1);
-        for (Index i = std::max<Index>(columns[k].first, 1); i < stop; ++i) {
+        // Bin 1 is above bin 0 only because each segment has lost its mean.
+        const Index first = std::max({columns[k].first, Index{1}, 2 - spectra.bins.first});
+        for (Index i = first; i < stop; ++i) {
             if (power[i] <= highest || power[i] <= power[i - 1] || power[i] < power[i + 1])
                 continue;
             highest = power[i];

@@ -1,7 +1,9 @@
 """The arguments that docs/moving.md gives for reproducing other libraries."""
 
+import re
 import warnings
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -163,3 +165,17 @@ def test_neurokits_dispersion_entropy_is_bits_over_nats_with_ddof_1(x):
     assert_allclose(
         synchra.dispersion_entropy(x) / np.log(2), nk.entropy_dispersion(x)[0], rtol=3e-3
     )
+
+
+def test_the_manuals_lines_for_mne_features(eeg):
+    page = (Path(__file__).parents[3] / "docs" / "moving.md").read_text(encoding="utf-8")
+    names = {"np": np, "u": mne_features}
+    exec(re.search(r"from scipy import stats.*?\n}", page, re.DOTALL)[0], names)
+    rest = re.findall(r"^\|.*\| `((?:lambda|u\.)[^`]*)`", page, re.MULTILINE)
+    lines = names["features"] | {text: eval(text, names) for text in rest}
+    x, options = eeg[:2, :1000], {"ch_names": ["C3", "C4"], "window": 2, "quality": False}
+    table = synchra.analyze(x, sfreq=500, measures=lines, **options)
+    assert (len(rest), np.isfinite(table["value"]).sum()) == (7, 30)
+    for name in names["features"]:
+        values = table["value"][table["measure"] == name]
+        assert_allclose(values, getattr(mne_features, f"compute_{name}")(x))

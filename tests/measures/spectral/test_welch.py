@@ -37,7 +37,7 @@ def test_band_power_sums_the_bins_from_fmin_to_under_fmax(spectrum, isa):
 def test_the_peak_is_the_highest_bin_above_its_neighbours(spectrum):
     x, f, power = spectrum
     for fmin, fmax in ((8, 13), (2, 7), (0, 250)):
-        tops = [[i for i in signal.find_peaks(p)[0] if fmin <= f[i] < fmax] for p in power]
+        tops = [[i for i in signal.find_peaks(p)[0] if max(fmin, 1) <= f[i] < fmax] for p in power]
         expected = [f[max(top, key=p.__getitem__)] for top, p in zip(tops, power, strict=True)]
         assert_array_equal(synchra.peak_frequency(x, 500, fmin=fmin, fmax=fmax), expected)
 

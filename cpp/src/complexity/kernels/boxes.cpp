@@ -34,7 +34,7 @@ SYNCHRA_INLINE F64 residuals(const double* x, Size length, Size step, F64 by_lev
     for (Size t = 2; t < length; ++t, time += 1.0) {
         SYNCHRA_EACH(k) {
             y[k] += sample(x, k * step + t) - base[k];
-            level[k] += y[k];
+            level[k] = fma(y[k], splat(0.5), level[k]);  // The adders are the busier.
             ramp[k] = fma(y[k], time, ramp[k]);
             squares[k] = fma(y[k], y[k], squares[k]);
         }
@@ -49,13 +49,16 @@ SYNCHRA_INLINE F64 residuals(const double* x, Size length, Size step, F64 by_lev
 void fluctuation(const double* x, Size n, Size length, Size step, double* out) {
     const Size n_boxes = (n - length) / step + 1;
     const double size = length;
-    const F64 by_level = splat(-1 / size), by_ramp = splat(-12 / (size * (size * size - 1)));
+    const F64 by_level = splat(-4 / size), by_ramp = splat(-12 / (size * (size * size - 1)));
     F64 total = {};
     Size box = 0;
     for (; box + kTogether <= n_boxes; box += kTogether) {
         total += residuals<kTogether>(x + box * step * kLanes, length, step, by_level, by_ramp);
     }
-    for (; box < n_boxes; ++box) {
+    for (; box + 2 <= n_boxes; box += 2) {
+        total += residuals<2>(x + box * step * kLanes, length, step, by_level, by_ramp);
+    }
+    if (box < n_boxes) {
         total += residuals<1>(x + box * step * kLanes, length, step, by_level, by_ramp);
     }
     store(out, total / (size * n_boxes));

@@ -10,8 +10,14 @@ struct DifferenceSquares {
     double samples, first, second;
 };
 
+/// A count, and the sum of the squared samples, which shows in passing whether they are finite.
+struct Changes {
+    std::int64_t count;
+    double squares;
+};
+
 /// Weights that `weighted_path` may read past one period.
-constexpr Size kWeightPadding = 32;
+constexpr Size kWeightPadding = 72;
 
 /// A series has at least three samples.
 struct DifferenceKernels {
@@ -20,9 +26,9 @@ struct DifferenceKernels {
     /// The sum of |x[t + lag] - x[t]| weights[t % lag]. The weights repeat in their padding.
     double (*weighted_path)(const double* x, Size n, Size lag, const double* weights);
     /// How often the sign bit of x - level changes.
-    std::int64_t (*crossings)(const double* x, Size n, double level);
+    Changes (*crossings)(const double* x, Size n, double level);
     /// How often a fall is followed by a step that is none, or the reverse.
-    std::int64_t (*turns)(const double* x, Size n);
+    Changes (*turns)(const double* x, Size n);
     DifferenceSquares (*squares)(const double* x, Size n, double mean);
 };
 SYNCHRA_DECLARE_KERNELS(DifferenceKernels, differences)

@@ -163,7 +163,8 @@ PairCounts strip_of(const RankColumns<T>& columns, const uint32_t* high, Size fi
         }
         Diagonals<T, kDims> diagonals(columns, p);
         Size d = 1;
-        for (; d <= Size{shortest}; ++d) diagonals.compare(d, Lanes<T>::all());
+        _Pragma("GCC unroll 2") for (; d <= Size{shortest}; ++d)
+            diagonals.compare(d, Lanes<T>::all());
         const V lengths = load<V>(length) ^ kSignBit<T>;
         for (V done = splat<V>(shortest) ^ kSignBit<T>; d <= Size{longest}; ++d, done += 1) {
             diagonals.compare(d, Lanes<T>::less(Lanes<T>::all(), done, lengths));

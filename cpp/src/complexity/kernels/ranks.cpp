@@ -69,31 +69,38 @@ Size next_descent(const double* values, Size first, Size n) {
 }
 
 /// A merge with two vectors of samples at a time: each candidate is compared with all of them.
+/// Half as many candidates again are nearly always enough, so the inner loop is predictable.
 void reach(const double* sorted, Size n, double tolerance, uint32_t* high) {
     using Half = uint32_t __attribute__((vector_size(kVectorBytes / 2)));
-    constexpr Size kWays = 2, kGroup = kWays * kLanes;
+    constexpr Size kWays = 2, kGroup = kWays * kLanes, kBlock = 3 * kLanes;
     const F64 limit = splat(tolerance);
-    Size start = 0;
+    Size q = 0;
     for (Size p = 0; p < n; p += kGroup) {
-        const Size last = min(p + kGroup, n) - 1;
+        const F64 last = splat(sorted[min(p + kGroup, n) - 1]);
         F64 own[kWays];
         U64 count[kWays];
         for (Size k = 0; k < kWays; ++k) {
             own[k] = load(sorted + p + k * kLanes);
-            count[k] = splat<U64>(static_cast<std::uint64_t>(start));
+            count[k] = splat<U64>(static_cast<std::uint64_t>(q));
         }
-        for (Size q = start; sorted[q] - sorted[last] <= tolerance; q += kGroup) {
-            SYNCHRA_UNROLL for (Size i = 0; i < kGroup; ++i) {
+        for (Size taken = kBlock; taken == kBlock; q += taken) {
+            unsigned inside = 0;
+            SYNCHRA_UNROLL for (Size i = 0; i < kBlock; i += kLanes) {
+                inside |= bits(load(sorted + q + i) - last <= limit) << i;
+            }
+            taken = __builtin_ctz(~inside);
+            SYNCHRA_UNROLL for (Size i = 0; i < kBlock; ++i) {
                 const F64 candidate = splat(sorted[q + i]);
                 for (Size k = 0; k < kWays; ++k) {
-                    count[k] = tally(count[k], at_most(candidate - own[k], limit));
+                    F64 total = F64(tally(count[k], at_most(candidate - own[k], limit)));
+                    keep_in_order(total);
+                    count[k] = U64(total);
                 }
             }
         }
         for (Size k = 0; k < kWays; ++k) {
             store(high + p + k * kLanes, __builtin_convertvector(count[k], Half));
         }
-        start = high[last];
     }
 }
 
@@ -113,9 +120,34 @@ std::int64_t invert(const uint32_t* high, const uint32_t* order, Size n, uint32_
     return total;
 }
 
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+
+void pack(const uint32_t* low, const uint32_t* high, Size n, uint64_t* packed) {
+    for (Size r = 0; r < n; ++r) packed[r] = uint64_t{high[r]} << 32 | uint64_t{low[r]} << 16 | r;
+}
+
+/// Narrow stores to three places would bound this, so whole entries are gathered and then split.
+void fill_column(const uint64_t* packed, const uint32_t* shifted, const uint32_t* order, Size n,
+                 std::uint16_t* __restrict rank, std::uint16_t* __restrict low,
+                 std::uint16_t* __restrict high) {
+    constexpr Size kPart = 256;
+    for (Size first = 0; first < n; first += kPart) {
+        const Size count = min(kPart, n - first);
+        uint32_t entries[kPart][2];
+        SYNCHRA_BY_FOUR for (Size i = 0; i < count; ++i) {
+            store(entries[i], packed[shifted[order[first + i]]]);
+        }
+        for (Size i = 0; i < count; ++i) {
+            rank[first + i] = entries[i][0];
+            low[first + i] = entries[i][0] >> 16;
+            high[first + i] = entries[i][1];
+        }
+    }
+}
+
 }  // namespace
 
-const RankKernels ranks = {linear_items, count_digits, distribute, collect,
-                           next_descent, reach,        invert};
+const RankKernels ranks = {linear_items, count_digits, distribute, collect,    next_descent,
+                           reach,        invert,       pack,       fill_column};
 
 }  // namespace synchra::SYNCHRA_LEVEL

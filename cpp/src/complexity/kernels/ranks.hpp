@@ -31,6 +31,13 @@ struct RankKernels {
     /// low[q] = number of p with high[p] <= q, for q <= n; rank inverts order. Sums high.
     std::int64_t (*invert)(const std::uint32_t* high, const std::uint32_t* order, Size n,
                            std::uint32_t* low, std::uint32_t* rank);
+    /// Each of n ranks of 16 bits, with its interval, in one word.
+    void (*pack)(const std::uint32_t* low, const std::uint32_t* high, Size n,
+                 std::uint64_t* packed);
+    /// Row p gets the rank shifted[order[p]] and its interval.
+    void (*fill_column)(const std::uint64_t* packed, const std::uint32_t* shifted,
+                        const std::uint32_t* order, Size n, std::uint16_t* rank, std::uint16_t* low,
+                        std::uint16_t* high);
 };
 SYNCHRA_DECLARE_KERNELS(RankKernels, ranks)
 

@@ -64,7 +64,8 @@ bool worth_a_tree(Size n, const Plan& plan) {
 }
 
 /// Sorted along dimension 0, a template's candidates are the few that follow it.
-/// With s such pairs in all, comparing them costs O(m (n + s / lanes)).
+/// With s such pairs in all, comparing them costs O(m (n + s / lanes)). At 1,000 samples that is
+/// under a third of the time: the rest is the scattered loads and stores of sorting and ranking.
 template <class T>
 PairCounts count_directly(const Embedding& e, TemplateTable<T>& table, StripKernel<T> kernel) {
     constexpr Size kTask = 128;
@@ -113,8 +114,7 @@ double MatchCounter::entropy_of_each(TemplateTable<T>& table, EachKernel<T> kern
     constexpr Size kTask = 2048;
     const Embedding e{ranking_, options_.m, options_.delay, execution_};
     const Size n = ranking_.n;
-    const RankColumns<T> columns =
-        table.lay_out(e, 0, [&](Size) { return table.intervals(ranking_); });
+    const RankColumns<T> columns = table.lay_out_first(e);
     const Scratch<T> a(n + kRankPadding), b(n + kRankPadding);
     const Size size = ranking_.n_matches * e.m < 100'000'000 ? kTask : 32;
     parallel((n + size - 1) / size, execution_, [&](Worker& worker) {

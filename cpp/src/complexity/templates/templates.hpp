@@ -93,8 +93,28 @@ class TemplateTable {
         return columns;
     }
 
+    RankColumns<T> lay_out_first(const Embedding& e) {
+        const Ranking& r = e.ranking;
+        if constexpr (sizeof(T) == 2) {
+            const RankKernels& kernels = SYNCHRA_KERNELS(ranks);
+            const RankColumns<T> columns = reshape(r, e.m, r.n);
+            kernels.pack(r.low.data(), r.high.data(), r.n + 1, packed_.reserve(r.n + 1));
+            for (Size k = 0; k < e.m; ++k) {
+                if (k % 256 == 255) e.execution.poll();
+                T* ranks = &cells_[k * stride_];
+                kernels.fill_column(packed_.data(), r.rank + (k + 1) * e.delay, r.order.data(), r.n,
+                                    ranks, ranks + plane_, ranks + 2 * plane_);
+            }
+            return columns;
+        } else {
+            return lay_out(e, 0, [&](Size) { return intervals(r); });
+        }
+    }
+
     RankColumns<T> sort_along_first(const Embedding& e) {
-        return sort_along(e, 0, [&](Size) { return intervals(e.ranking); });
+        const RankColumns<T> columns = lay_out_first(e);
+        make_void(e.ranking, e.n_templates(), e.ranking.n);
+        return columns;
     }
 
     static auto intervals(const Ranking& ranking) {
@@ -118,6 +138,7 @@ class TemplateTable {
 
     Size stride_ = 0, plane_ = 0;
     Scratch<T> cells_;
+    Scratch<std::uint64_t> packed_;
 };
 
 /// A sum that several threads add to.

@@ -1,6 +1,7 @@
 """Sample entropy, and the counts behind it."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -30,6 +31,16 @@ def matching_options(
     m: int, r: float, tolerance: float | None, delay: int, ddof: int, strict: bool, algorithm: str
 ) -> _core.SampleEntropyOptions:
     """Check the arguments that say when two templates match."""
+    try:
+        return _checked_before(m, r, tolerance, delay, ddof, strict, algorithm)
+    except TypeError:  # It may only be that one cannot be a key.
+        pass
+    return _checked(m, r, tolerance, delay, ddof, strict, algorithm)
+
+
+def _checked(
+    m: int, r: float, tolerance: float | None, delay: int, ddof: int, strict: bool, algorithm: str
+) -> _core.SampleEntropyOptions:
     return _core.SampleEntropyOptions(
         m=_checks.integer("m", m, 0, LONGEST),
         r=_checks.number("r", r, least=0),
@@ -39,6 +50,10 @@ def matching_options(
         strict=_checks.flag("strict", strict),
         algorithm=_ALGORITHMS[_checks.choice("algorithm", algorithm, _ALGORITHMS)],
     )
+
+
+# The checks take longer than a short series does.
+_checked_before = lru_cache(maxsize=32, typed=True)(_checked)
 
 
 def work_of(m: int) -> int:
@@ -89,7 +104,8 @@ def sample_entropy(
     algorithm : {"auto", "direct", "bitset", "grid", "kdtree"}
         How pairs are counted. It changes the time, never the result. "grid" needs ``m <= 2``.
     n_jobs : int
-        Threads; -1 for all cores. One long series uses them too.
+        Threads; -1 for all cores. With fewer series than threads, they share each one of 20,000
+        samples or more.
 
     Returns
     -------

@@ -67,9 +67,9 @@ def peak_frequency(
 ) -> FloatArray:
     """Find the frequency of the highest peak of `welch_spectrum`, with fmin <= f < fmax.
 
-    A peak is a bin above both its neighbours, so the slope of the background is never taken for
-    one. Noise has peaks too: `aperiodic_fit` tells whether one stands out. In `analyze` the range
-    is each band, by default alpha.
+    A peak is a bin above both its neighbours, and not the one next to 0 Hz, so the slope of the
+    background is never taken for one. Noise has peaks too: `aperiodic_fit` tells whether one
+    stands out. In `analyze` the range is each band, by default alpha.
 
     Parameters
     ----------
