@@ -139,6 +139,11 @@ def test_the_unit_changes_nothing(unit):
     np.testing.assert_allclose(scaled[["p", "d"]], plain[["p", "d"]])
 
 
+def test_spearman_warns_where_a_confounder_can_leak_through_the_ranks():
+    with pytest.warns(SynchraWarning, match="use Pearson's"):
+        correlate(ONE.assign(value=ONE["value"] + ONE["age"]), "score", covariates="age")
+
+
 def test_trials_are_compared_within_each_subject():
     y = np.random.default_rng(4).normal(size=(2, 20, 3)) + np.array([0, 50])[:, None, None]
     table = tidy(y, trial=range(20), start=range(3))

@@ -110,3 +110,10 @@ def test_a_design_in_doubt_is_refused(options, message):
 def test_a_behaviour_that_is_constant_in_a_cell_is_named():
     with pytest.raises(ValueError, match="behavior column 0 is constant in ill, rest"):
         behavioral_pls(noise(8), ILL, **DESIGN)
+
+
+def test_an_interval_above_its_own_estimate_gives_a_warning():
+    x = np.random.default_rng(0).normal(size=(60, 4)) @ np.random.default_rng(1).normal(size=(4, 900))
+    x += np.random.default_rng(2).normal(size=x.shape) * 6
+    with pytest.warns(SynchraWarning, match="lies above it"):
+        behavioral_pls(x, np.random.default_rng(3).normal(size=60), n_perm=0, n_boot=100, rng=0)

@@ -199,7 +199,9 @@ def _without_repeats(table: pd.DataFrame, value: str) -> pd.DataFrame:
     if "recording" not in table or "start" not in table:
         return table
     keys = [c for c in table.columns if c not in (value, "null_mean", "null_sd")]
-    usual = _row_keys(table, [c for c in keys if c in ("recording", "start", *FEATURE_COLUMNS)])
+    usual = _row_keys(
+        table, [c for c in keys if c in ("recording", "start", "time", *FEATURE_COLUMNS)]
+    )
     usual.sort()
     if (usual[1:] != usual[:-1]).all():
         return table

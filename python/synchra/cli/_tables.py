@@ -1,7 +1,7 @@
 """What ``compare``, ``classify``, ``pls`` and ``export`` share: results with their groups."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -333,18 +333,24 @@ def results_file(results: Path) -> Path:
 
 def read_results(path: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Return the table, and the record of the run that wrote it if that lies beside it."""
-    record, table = _results.read_json(path.with_name(_results.RECORD_NAME)), None
-    written = record.get("table")
-    if not isinstance(written, dict) or written.get("file") != path.name:
+    record, table = _results.read_json(path.with_name(_results.RECORD_NAME)), io.read_table(path)
+    if not isinstance(written := record.get("table"), dict) or written.get("file") != path.name:
         record = {}
-    elif path.suffix == ".csv":
-        with suppress(ValueError):  # It may have been through a spreadsheet since.
-            table = _results.read_results_csv(path, written.get("numeric", _results.NUMERIC))
-    table = io.read_table(path) if table is None else table
     require(table, "value", name=str(path))
     for name in table.select_dtypes("category") if path.suffix == ".csv" else ():
         levels = table[name].cat.categories
         numeric = pd.to_numeric(levels.to_series(), errors="coerce")
         order = np.argsort((numeric if numeric.notna().all() else levels).to_numpy())
         table[name] = table[name].cat.reorder_categories(levels[order])
-    return table, record
+    return _in_order_of_events(table, record), record
+
+
+def _in_order_of_events(table: pd.DataFrame, record: dict[str, Any]) -> pd.DataFrame:
+    """Put the conditions in the order in which the analysis named them."""
+    names = (record.get("parameters", {}).get("events") or {}).get("names") or ()
+    if not names or "event" not in table:
+        return table
+    events = table["event"].astype("category")
+    held = events.cat.categories.tolist()
+    named = [x for name in names if (x := name.partition("=")[0].strip()) in held]
+    return table.assign(event=events.cat.reorder_categories(list(dict.fromkeys([*named, *held]))))

@@ -6,10 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from ..._errors import warn
 from ..._types import BoolArray, FloatArray, IntArray
 from .._batches import noncentrality
 from .._ranks import midranks, rounding, signed_ranks
 from .design import Contrast, Model, NoModel
+
+# The product of the shares of variance that the covariates explain in a feature and in the score.
+_STRONG = 0.35
 
 
 class Fit(NamedTuple):
@@ -147,6 +151,8 @@ def correlation(
     # For ranks, the wider interval of Bonett and Wright (2000).
     half = special.ndtri(0.5 + confidence / 2) * np.sqrt((1 + ranked * r**2 / 2) / (df - 1))
     t = _t(fitted, df)
+    if ranked and contrast.covariates:
+        _warn_of_leak(contrast, model, fitted, midranks((values @ contrast.weights)[..., 0]))
     return {
         "r": r,
         "ci_low": np.tanh(np.arctanh(r) - half),
@@ -155,3 +161,16 @@ def correlation(
         "statistic": t,
         "p": 2 * special.stdtr(df, -np.abs(t)),
     }
+
+
+def _warn_of_leak(contrast: Contrast, model: Model, fitted: Fit, ranks: FloatArray) -> None:
+    """Warn where ranks, which bend a straight relation, leave part of a strong confounder in."""
+    n, left = len(model.rows), np.vecdot(fitted.residuals, fitted.residuals) * fitted.unit**2
+    in_values = 1 - left / (n * ranks.var(axis=1))
+    in_score = 1 - model.length**2 / (n * model.rows[:, -1].var())
+    if (in_values * in_score > _STRONG).any():
+        warn(
+            f"the covariates explain much of both {contrast.score!r} and some features, and "
+            "Spearman's partial correlation is then significant too often; use Pearson's "
+            "(method='pearson', or --test t)"
+        )

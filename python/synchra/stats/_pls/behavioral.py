@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import _checks
+from ..._errors import warn
 from ..._results import as_text, list_cells
 from ..._types import BoolArray, FloatArray, Seed
 from .._matrices import (
@@ -163,6 +164,8 @@ def behavioral_pls(
         )
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = fit.u * fit.s / errors
+    correlations = blocks.correlations()
+    _warn_of_overfitting(correlations[:, 0], intervals[0][:, 0], fit.x.shape)
     stacked = partial(restore, kept=np.tile(keep_y, len(layout.names)))
     cells = [f"{name}: " if len(layout.names) > 1 else "" for name in layout.names]
     return PLSResult(
@@ -173,7 +176,7 @@ def behavioral_pls(
         standard_errors=restore(errors, keep_x),
         bootstrap_ratios=restore(ratios, keep_x),
         behavior_saliences=stacked(fit.v),
-        correlations=stacked(blocks.correlations()),
+        correlations=stacked(correlations),
         ci_low=stacked(intervals[0].clip(-1, 1)),
         ci_high=stacked(intervals[1].clip(-1, 1)),
         brain_scores=brain @ fit.u,
@@ -182,6 +185,16 @@ def behavioral_pls(
         behaviors=[cell + as_text(name) for cell in cells for name in y.columns],
         n_redrawn=n_redrawn,
     )
+
+
+def _warn_of_overfitting(correlations: FloatArray, low: FloatArray, shape: tuple[int, ...]) -> None:
+    """Warn if the draws, which each fit a pattern of their own, overshoot the data themselves."""
+    if 0 < correlations.max() < low[correlations.argmax()]:
+        warn(
+            f"the interval of the first latent variable's correlation ({correlations.max():.2f}) "
+            f"lies above it: {shape[1]:,} features fit {shape[0]} rows by chance, which inflates "
+            "both. Judge by the p value, not by the intervals"
+        )
 
 
 class _Blocks:
