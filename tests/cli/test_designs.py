@@ -25,7 +25,9 @@ def table(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     y = np.random.default_rng(0).normal(size=(15, 2, 2, 5))
     y[:, 1, 0, 3:] += 4
-    table = tidy(y, WHO, condition=["rest", "task"], measure=["<m>"], band=["alpha", "beta"], channel=NAMES)
+    table = tidy(
+        y, WHO, condition=["rest", "task"], measure=["<m>"], band=["alpha", "beta"], channel=NAMES
+    )
     table["recording"] = "S" + table["subject"].astype(str) + "_" + table["condition"]
     table[["recording", "measure", "band", "channel", "value"]].to_csv("run.csv", index=False)
     WHO.to_csv("who.csv", index_label="subject")
@@ -36,19 +38,37 @@ def test_a_cluster_test_gives_its_tables_maps_and_methods(cli, table):
     status, out, err = cli("compare", *FILES, "--by", "Condition", "--correction", "cluster")
     assert (status, err) == (0, "")
     expected = stats.compare(table, "condition", correction="cluster", rng=0)
-    np.testing.assert_allclose(read_table("run_compare/tests.csv")["p_corrected"], expected["p_corrected"])
+    np.testing.assert_allclose(
+        read_table("run_compare/tests.csv")["p_corrected"], expected["p_corrected"]
+    )
     assert read_table("run_compare/clusters.csv")["channels"][0] == "O1 O2"
     assert "1 of " in out.splitlines()[-2]
     page = Path("run_compare/report.html").read_text()
     assert "5,000 random changes of sign" in page and "Maris and Oostenveld 2007" in page
-    assert (page.count("<img"), "<m>" in page, Path("run_compare/maps.png").exists()) == (2, False, True)
+    assert (page.count("<img"), "<m>" in page, Path("run_compare/maps.png").exists()) == (
+        2,
+        False,
+        True,
+    )
 
 
 def test_the_figures_mark_what_is_significant_and_join_pairs(table):
     pairs = table.assign(measure="plv", channel2=table["channel"], channel="Pz")
-    table = pd.concat([table, pairs, table.assign(measure="mse", scale=1.0), table.assign(measure="mse", scale=2.0)])
+    table = pd.concat(
+        [
+            table,
+            pairs,
+            table.assign(measure="mse", scale=1.0),
+            table.assign(measure="mse", scale=2.0),
+        ]
+    )
     tests = stats.compare(table, "condition", test="t", correction="max", rng=0)
-    design = {"by": "condition", "levels": ["rest", "task"], "subject": "subject", "unit": "subject"}
+    design = {
+        "by": "condition",
+        "levels": ["rest", "task"],
+        "subject": "subject",
+        "unit": "subject",
+    }
     design |= {"split": [], "covariates": [], "interaction": None, "correlate": None}
     outcome = Outcome("run", tests, stats.subject_means(table, "condition"), design, None, [])
     axes = {x.name: x.content.axes for x in sections(outcome) if x.name}
@@ -65,9 +85,14 @@ def test_the_figures_mark_what_is_significant_and_join_pairs(table):
     [
         (
             "--by condition --interaction group --covariates score,site --test t",
-            lambda t: stats.compare(t, "condition", interaction="group", covariates=["score", "site"], test="t"),
+            lambda t: stats.compare(
+                t, "condition", interaction="group", covariates=["score", "site"], test="t"
+            ),
         ),
-        ("--by site --omnibus --average channel", lambda t: stats.compare(t, "site", omnibus=True, average="channel")),
+        (
+            "--by site --omnibus --average channel",
+            lambda t: stats.compare(t, "site", omnibus=True, average="channel"),
+        ),
         ("--correlate score --by condition", lambda t: stats.correlate(t, "score", by="condition")),
     ],
 )
@@ -85,19 +110,52 @@ def test_a_bids_data_set_is_paired_by_task_and_brings_its_participants(cli):
     for i in range(6):
         (folder := Path(f"bids/sub-0{i}/eeg")).mkdir(parents=True)
         for task in ("open", "closed"):
-            write_edf(folder / f"sub-0{i}_task-{task}_eeg.edf", rng.normal(size=(3, 1000)) * 1e-5, 100, NAMES[:3])
+            write_edf(
+                folder / f"sub-0{i}_task-{task}_eeg.edf",
+                rng.normal(size=(3, 1000)) * 1e-5,
+                100,
+                NAMES[:3],
+            )
     Path("bids/dataset_description.json").write_text('{"Name": "x", "BIDSVersion": "1.9.0"}')
     rows = "".join(f"sub-0{i}\t{20 + i**2}\n" for i in range(6))
     Path("bids/participants.tsv").write_text("participant_id\tage\n" + rows)
-    assert cli("analyze", "bids", "--measures", "pc_entropy", "--out", "a", "--no-report", "--jobs", "1").status == 0
+    assert (
+        cli(
+            "analyze",
+            "bids",
+            "--measures",
+            "pc_entropy",
+            "--out",
+            "a",
+            "--no-report",
+            "--jobs",
+            "1",
+        ).status
+        == 0
+    )
     status, out, err = cli("compare", "a", "--by", "task", "--no-report")
     assert (status, err, "wilcoxon, paired by subject" in out) == (0, "", True)
-    assert cli("compare", "a", "--by", "task", "--covariates", "age", "--no-report", "--out", "b").status == 0
-    assert json.loads(Path("b/run.json").read_text())["inputs"][1]["path"].endswith("participants.tsv")
+    assert (
+        cli(
+            "compare", "a", "--by", "task", "--covariates", "age", "--no-report", "--out", "b"
+        ).status
+        == 0
+    )
+    assert json.loads(Path("b/run.json").read_text())["inputs"][1]["path"].endswith(
+        "participants.tsv"
+    )
 
 
 def test_the_trials_of_a_real_experiment_are_compared_by_condition(cli, data_dir):
-    options = ["--events", "right=T2,left=T1", "--measures", "pc_entropy", "--no-report", "--jobs", "1"]
+    options = [
+        "--events",
+        "right=T2,left=T1",
+        "--measures",
+        "pc_entropy",
+        "--no-report",
+        "--jobs",
+        "1",
+    ]
     assert cli("analyze", data_dir / "eegmmidb" / "task", *options, "--out", "a").status == 0
     status, out, _ = cli("compare", "a", "--by", "condition", "--no-report")
     row = read_table("a_compare/tests.csv").iloc[0]
@@ -108,8 +166,19 @@ def test_the_trials_of_a_real_experiment_are_compared_by_condition(cli, data_dir
 def test_export_gives_each_condition_its_columns_or_its_rows(cli, table):
     assert cli("export", *FILES).status == 0
     wide = pd.read_csv("run_export/wide.csv")
-    assert list(wide.columns[:7]) == ["subject", "group", "Age_years", "site", "score", "m_alpha_F3_rest", "m_alpha_F3_task"]
-    np.testing.assert_allclose(wide["m_beta_O1_task"], table.query("band == 'beta' and channel == 'O1' and condition == 'task'")["value"])
+    assert list(wide.columns[:7]) == [
+        "subject",
+        "group",
+        "Age_years",
+        "site",
+        "score",
+        "m_alpha_F3_rest",
+        "m_alpha_F3_task",
+    ]
+    np.testing.assert_allclose(
+        wide["m_beta_O1_task"],
+        table.query("band == 'beta' and channel == 'O1' and condition == 'task'")["value"],
+    )
     assert cli("export", *FILES, "--rows", "condition", "--out", "long.csv").status == 0
     assert pd.read_csv("long.csv").shape == (30, 16)
     assert "not this export" in cli("export", *FILES, "--out", "who.csv", "--overwrite").err
@@ -132,7 +201,10 @@ def test_classify_gives_an_auc_with_its_p(cli):
 def test_pls_finds_the_planted_features_and_takes_behaviour(cli):
     assert cli("pls", *FILES, "--by", "condition", "--n-perm", "99").status == 0
     best = read_table("run_pls/saliences.csv").sort_values("bootstrap_ratio", key=abs)[-2:]
-    assert (set(best["channel"]), read_table("run_pls/latent_variables.csv")["p"][0]) == ({"O1", "O2"}, 0.01)
+    assert (set(best["channel"]), read_table("run_pls/latent_variables.csv")["p"][0]) == (
+        {"O1", "O2"},
+        0.01,
+    )
     options = ["--behavior", "score", "--by", "group,condition", "--no-report", "--out", "b"]
     assert cli("pls", *FILES, *options).status == 0
     assert read_table("b/design.csv")["behavior"][1] == "ill, task: score"

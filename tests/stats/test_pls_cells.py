@@ -113,7 +113,7 @@ def test_a_behaviour_that_is_constant_in_a_cell_is_named():
 
 
 def test_an_interval_above_its_own_estimate_gives_a_warning():
-    x = np.random.default_rng(0).normal(size=(60, 4)) @ np.random.default_rng(1).normal(size=(4, 900))
-    x += np.random.default_rng(2).normal(size=x.shape) * 6
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=(200, 30)), rng.normal(size=200)
     with pytest.warns(SynchraWarning, match="lies above it"):
-        behavioral_pls(x, np.random.default_rng(3).normal(size=60), n_perm=0, n_boot=100, rng=0)
+        behavioral_pls(x, y, n_perm=0, n_boot=100, rng=0)

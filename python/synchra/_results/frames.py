@@ -71,8 +71,8 @@ def numbers(column: "pd.Series[Any]") -> FloatArray:
     if is_complex_dtype(column):
         raise TypeError(f"column {as_text(column.name)!r} must hold real numbers, got complex")
     if isinstance(column.dtype, pd.CategoricalDtype):
-        held = column.cat.remove_unused_categories().cat
-        return np.append(numbers(pd.Series(held.categories, name=column.name)), np.nan)[held.codes]
+        codes, held = pd.factorize(column)
+        return np.append(numbers(pd.Series(list(held), name=column.name)), np.nan)[codes]
     if not is_numeric_dtype(column):
         parsed = pd.to_numeric(column.astype(object), errors="coerce")
         if len(text := column[parsed.isna() & column.notna()]):

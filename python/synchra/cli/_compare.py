@@ -132,6 +132,7 @@ def command(**given: Any) -> None:
         design = _design(source, options)
         tests = _test(source, design, options)
         means, points = _means(source, design)
+    source.table = source.table[:0].copy()  # The figures need its memory more.
     folder.inputs += source.found
     parameters = options.parameters(**design)
     outcome = _report.Outcome(options.name, tests, points, parameters, source.positions(), messages)
@@ -224,7 +225,9 @@ def _means(source: Source, design: dict[str, Any]) -> tuple[pd.DataFrame, pd.Dat
         for column in apart:
             table = stats.one_spelling(table, column, source.subject)
         variables = [*design["covariates"], *filter(None, [design["correlate"]])]
-        rows = _results.usable_rows(table, "value", [source.subject, *apart, *variables])
+        needed = [source.subject, *apart, *variables]
+        kept = [*needed, *source.average, *stats.telling_columns(table)]
+        rows = _results.usable_rows(table, "value", needed, kept)
         options: dict[str, Any] = {"subject": source.subject, "average": source.average}
         means = points = stats.subject_means(rows, apart, **options)
         if design["unit"] == "trial":

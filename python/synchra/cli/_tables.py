@@ -1,7 +1,7 @@
 """What ``compare``, ``classify``, ``pls`` and ``export`` share: results with their groups."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -19,6 +19,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 #: Columns that say under which condition a value was measured.
 CONDITIONS = ("condition", "stage", "event", "task", "session")
+_LARGE_BYTES = 2**25
 _EXISTING = click.Path(exists=True, path_type=Path)
 _OPTIONS = (
     click.option(
@@ -193,11 +194,13 @@ class Source:
         return [self.column(x) for x in ([str(typed)] if whole else split_list(typed or ""))]
 
     def as_numbers(self, columns: Iterable[str]) -> None:
-        """Turn joined columns of numbers back from categories."""
+        """Turn columns of numbers back from categories."""
         for name in columns:
-            kind = self.table[name].dtype
-            if isinstance(kind, pd.CategoricalDtype) and kind.categories.dtype.kind in "iuf":
-                self.table = self.table.assign(**{name: _results.numbers(self.table[name])})
+            if isinstance(kind := self.table[name].dtype, pd.CategoricalDtype):
+                codes = kind.categories.astype(str).str.match(r"0\d").any()  # Such as site 01.
+                with suppress(TypeError):
+                    if not codes:
+                        self.table = self.table.assign(**{name: _results.numbers(self.table[name])})
 
     def by(self, typed: str | None) -> str:
         """Return the column to compare; by default the only one that could be meant."""
@@ -333,16 +336,28 @@ def results_file(results: Path) -> Path:
 
 def read_results(path: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Return the table, and the record of the run that wrote it if that lies beside it."""
-    record, table = _results.read_json(path.with_name(_results.RECORD_NAME)), io.read_table(path)
+    record, table = _results.read_json(path.with_name(_results.RECORD_NAME)), None
     if not isinstance(written := record.get("table"), dict) or written.get("file") != path.name:
         record = {}
+        if path.suffix == ".csv" and path.stat().st_size > _LARGE_BYTES:
+            with suppress(ValueError):  # A copy of results.csv is read in as little memory.
+                table = _results.read_results_csv(path)
+    table = io.read_table(path) if table is None else table
     require(table, "value", name=str(path))
     for name in table.select_dtypes("category") if path.suffix == ".csv" else ():
-        levels = table[name].cat.categories
-        numeric = pd.to_numeric(levels.to_series(), errors="coerce")
-        order = np.argsort((numeric if numeric.notna().all() else levels).to_numpy())
-        table[name] = table[name].cat.reorder_categories(levels[order])
+        table[name] = _sorted_categories(table[name])
+    empty = [x for x in ("scale", "frequency") if x in table and table[x].isna().all()]
+    blank = pd.Categorical.from_codes(np.full(len(table), -1, np.int8), pd.Index([]))
+    for name in empty:
+        table[name] = blank
     return _in_order_of_events(table, record), record
+
+
+def _sorted_categories(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    levels = column.cat.categories
+    numeric = pd.to_numeric(levels.to_series(), errors="coerce")
+    order = np.argsort((numeric if numeric.notna().all() else levels).to_numpy())
+    return column.cat.reorder_categories(levels[order])
 
 
 def _in_order_of_events(table: pd.DataFrame, record: dict[str, Any]) -> pd.DataFrame:

@@ -27,6 +27,7 @@ from ._samples import (
 
 # isort: split
 # Internal: for Synchra's other packages.
+from ._features import telling_columns as telling_columns
 from ._join import join_compactly as join_compactly
 from ._matrices import align as align, is_constant as is_constant, moments as moments
 from ._names import (

@@ -25,6 +25,12 @@ class Features(NamedTuple):
     signed: list[Any]
 
 
+def telling_columns(table: pd.DataFrame) -> list[str]:
+    """Return the columns that tell features and trials apart; a large table can shed the rest."""
+    timed = ["time", "start", "trial"] if "time" in table else ["trial"]
+    return [*feature_columns(table), *(x for x in ("recording", *timed) if x in table)]
+
+
 def with_feature_keys(
     table: pd.DataFrame, without: Iterable[str]
 ) -> tuple[pd.DataFrame, list[str]]:

@@ -21,7 +21,7 @@ from .._results import (
     varying,
 )
 from .._types import BoolArray, FloatArray
-from ._features import find_features, means_by, with_feature_keys
+from ._features import find_features, means_by, telling_columns, with_feature_keys
 
 _COURSE_COLUMNS = ("subject", "recording", "trial", *FEATURE_COLUMNS)
 
@@ -51,7 +51,8 @@ def subject_means(
     needed = as_columns([subject_column(table, subject), *as_columns(by)])
     require(table, *needed, value, *as_columns(average))
     rows, keys = with_feature_keys(
-        usable_rows(table, value, needed), [*needed, value, *as_columns(average)]
+        usable_rows(table, value, needed, [*needed, *telling_columns(table)]),
+        [*needed, value, *as_columns(average)],
     )
     features = find_features(rows, keys, value)
     cases = row_codes(rows, needed)

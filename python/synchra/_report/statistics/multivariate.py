@@ -120,7 +120,11 @@ def _pls_sections(tables: Sequence[pd.DataFrame], positions: Any) -> Iterator[Se
     sizes, keys = rows["bootstrap_ratio"].abs(), list(rows.columns[:-2])
     named = rows.assign(lv="LV " + rows["lv"].astype(str))
     yield from Effects(
-        table=named.assign(effect=rows["bootstrap_ratio"], marked=(sizes >= _RELIABLE) & bool(lvs["p"][0] < ALPHA), rank=-sizes),
+        table=named.assign(
+            effect=rows["bootstrap_ratio"],
+            marked=(sizes >= _RELIABLE) & bool(lvs["p"][0] < ALPHA),
+            rank=-sizes,
+        ),
         keys=keys,
         name=lambda row, columns: feature_name(columns, [row[x] for x in columns]),
         label="Bootstrap ratio",

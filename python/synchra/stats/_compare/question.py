@@ -11,7 +11,7 @@ import pandas as pd
 from ..._errors import warn
 from ..._results import levels_of, list_cells, numbers, require, usable_rows
 from ..._types import BoolArray
-from .._features import Features, find_features, with_feature_keys
+from .._features import Features, find_features, telling_columns, with_feature_keys
 from .._names import identifier, one_spelling
 from .cells import Cells, make_cells
 from .design import Contrast, Factor
@@ -57,7 +57,7 @@ class Question:
             if not (wanted := table[name].isin(chosen) | table[name].isna()).all():
                 table = table[wanted]
         roles = [*self.factors, *self.units, *self.split, *self.variables]
-        rows = usable_rows(table, self.value, roles)
+        rows = usable_rows(table, self.value, roles, [*roles, *telling_columns(table)])
         rows, keys = with_feature_keys(rows, without=[*roles, self.value, *self.average])
         if self.score:
             rows = rows.assign(**{self.score: numbers(rows[self.score])})
