@@ -56,6 +56,7 @@ nav:
       - events.md
       - cohorts.md
       - statistics.md
+      - multivariate.md
       - plots.md
       - simulation.md
       - embedding.md

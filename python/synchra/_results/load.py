@@ -107,14 +107,18 @@ def _table_path(folder: Path, record: dict[str, Any]) -> Path:
     return path
 
 
-def read_results_csv(path: Path, numeric: Collection[str] = NUMERIC) -> "pd.DataFrame":
+def read_results_csv(
+    path: Path,
+    numeric: Collection[str] = NUMERIC,
+    needed: Collection[str] = (*TEXT_COLUMNS, *NUMBER_COLUMNS),
+) -> "pd.DataFrame":
     """Read a table that a cohort wrote; raise ValueError if it is any other."""
     import pyarrow.csv as arrow
 
     with path.open("rb") as file:
         names = next(csv.reader(line.decode("utf-8-sig") for line in file), [])
         header = [unescape_cell(name) for name in names]
-        if not {*TEXT_COLUMNS, *NUMBER_COLUMNS} <= set(header) or len(set(header)) < len(header):
+        if not set(needed) <= set(header) or len(set(header)) < len(header):
             raise ValueError(f"its columns are {', '.join(header)[:200]}")
         batches = arrow.open_csv(
             file,

@@ -19,6 +19,7 @@ from ._tables import (
     seed_option,
     table_arguments,
     table_options,
+    wide_table,
 )
 
 _FILES = ("summary.csv", "scores.csv", "folds.csv")
@@ -107,7 +108,7 @@ def _classify(
     _results.require(source.table, *rows[options.unit])
     if by == source.subject:
         raise ValueError(f"column {by!r} identifies the subjects, so it cannot be the class")
-    features, _ = source.wide(list(dict.fromkeys([source.subject, by, *rows[options.unit]])))
+    features, _ = wide_table(source, list(dict.fromkeys([source.subject, by, *rows[options.unit]])))
     subjects, labels = (features.index.get_level_values(i).to_numpy() for i in (0, 1))
     with progress_bar("Permutations") as progress:
         result = stats.classify(

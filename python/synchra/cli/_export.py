@@ -14,7 +14,15 @@ from .. import _results
 from .._messages import counted
 from .._terminal import say
 from ._shared import split_list
-from ._tables import Inputs, Source, recorded_warnings, table_arguments, table_options
+from ._tables import (
+    Inputs,
+    Source,
+    each_row,
+    recorded_warnings,
+    table_arguments,
+    table_options,
+    wide_table,
+)
 
 _LONGEST_NAME = 64
 _MOST_IN_EXCEL = 16_384
@@ -65,14 +73,14 @@ def command(**given: Any) -> None:
 
 def _wide(source: Source, rows: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
     index = list(dict.fromkeys([source.subject, *rows]))
-    values, features = source.wide(index)
+    values, features = wide_table(source, index)
     candidates = dict.fromkeys([*source.fields, *source.described, "group"])
     fixed = [
         name
         for name in candidates
         if name in source.table and name not in index and not source.varies_within(name, index)
     ]
-    about = source.each_row(values.index, fixed, "first") if fixed else values[[]]
+    about = each_row(source, values.index, fixed, "first") if fixed else values[[]]
     wide = pd.concat([about.reset_index(), values.reset_index(drop=True)], axis=1)
     labels = [str(name) for name in wide.columns]
     names = _plain_names(labels)

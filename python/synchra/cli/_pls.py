@@ -13,12 +13,14 @@ from ._shared import jobs_option, split_list
 from ._tables import (
     Inputs,
     Source,
+    each_row,
     levels_option,
     recorded_warnings,
     report_option,
     seed_option,
     table_arguments,
     table_options,
+    wide_table,
 )
 
 _FILES = ("latent_variables.csv", "saliences.csv", "design.csv", "scores.csv")
@@ -75,7 +77,7 @@ def command(**given: Any) -> None:
         source = Source.read(options, split_list(f"{options.behavior},{options.by}"))
         behavior = source.columns(options.behavior)
         roles = _roles(source, options, bool(behavior))
-        brain, features = source.wide([source.subject, *roles.values()])
+        brain, features = wide_table(source, [source.subject, *roles.values()])
         result = _fit(source, brain, behavior, roles, options)
     folder.inputs += source.found
     parameters = options.parameters(behavior=behavior, subject=source.subject, **roles)
@@ -130,7 +132,7 @@ def _fit(
     numbers = {name: _results.numbers(source.table[name]) for name in behavior}
     source.table = source.table.assign(**numbers)
     scaled = (brain - brain.mean()) / brain.std().mask(stats.is_constant(brain.to_numpy()), np.inf)
-    return stats.behavioral_pls(scaled, source.each_row(brain.index, behavior, "mean"), **shared)
+    return stats.behavioral_pls(scaled, each_row(source, brain.index, behavior, "mean"), **shared)
 
 
 def _tables(result: Any, brain: pd.DataFrame, features: pd.DataFrame) -> list[pd.DataFrame]:

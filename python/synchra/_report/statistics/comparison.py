@@ -63,7 +63,10 @@ def sections(outcome: Outcome) -> Iterator[Section]:
     if outcome.effect == "d" and outcome.corrected == "q" and len(tested) >= _LEAST_FOR_VOLCANO:
         yield _volcanoes(outcome, tests)
     caption = f"{outcome.summary} All are in tests.csv."
-    yield Section("The most significant tests", outcome.best(_MOST_LISTED), caption)
+    best = outcome.best(_MOST_LISTED)
+    if "group_a" in best and not varying(tests, outcome.levels):
+        best, caption = best.drop(columns=outcome.levels), f"{label}. {caption}"
+    yield Section("The most significant tests", best, caption)
 
 
 def _points_of(points: pd.DataFrame, tests: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
