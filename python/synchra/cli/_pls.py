@@ -123,9 +123,7 @@ def _fit(
             brain.index.get_level_values(column), source.table[column].cat.categories
         )
         if all(_results.as_text(level).isdigit() for level in cells.categories):
-            cells = cells.rename_categories(
-                [f"{column} {_results.as_text(x)}" for x in cells.categories]
-            )
+            cells = cells.rename_categories({x: f"{column} {x}" for x in cells.categories})
         shared |= {role: cells, "subjects": source.subject}
     if not behavior:
         return stats.task_pls(brain, center=options.center, scale=True, **shared)

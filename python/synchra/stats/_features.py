@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._results import feature_columns, first_rows, row_codes
 from .._types import FloatArray, IntArray
+from ._names import one_channel_name
 
 #: Symmetries under which the order of a pair's channels sets the direction of an effect.
 SIGNED = ("antisymmetric", "complement")
@@ -41,6 +42,7 @@ def with_feature_keys(
     """
     skip = set(without)
     keys = feature_columns(table, without=skip)
+    table = one_channel_name(table, [x for x in keys if x in ("channel", "channel2")])
     if "time" in skip or not {"time", "start"} <= set(table) or table["time"].dtype.kind != "f":
         return table, keys
     times = table["time"]

@@ -11,6 +11,7 @@ import pandas as pd
 from .._errors import warn
 from .._results import as_text, list_cells
 
+_RENAMED = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 FILE_SUFFIX = re.compile(
     r"\.(edf|bdf|gdf|vhdr|fif|fif\.gz|set|hea|mat|cnt|csv|tsv|txt|npy|xdf|mff)$", re.I
 )
@@ -71,3 +72,21 @@ def one_spelling(
         cells = cells.mask(held, kept)
         table = table.assign(**{column: cells})
     return table
+
+
+def one_channel_name(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """Give a channel one name where recordings differ, as in T3 and T7, with a warning."""
+    owner = next((x for x in ("recording", "subject") if x in table), None)
+    alike = defaultdict(list)
+    for name in dict.fromkeys(x for column in columns for x in table[column].unique()):
+        if owner and isinstance(name, str):
+            alike[re.sub(r"\bt[3-6]\b", lambda x: _RENAMED[x[0]], name.lower())].append(name)
+    renamed: dict[str, str] = {}
+    for names in (x for x in alike.values() if len(x) > 1):
+        held = [table[columns].eq(name).any(axis=1) for name in names]
+        if not pd.concat(table.loc[x, str(owner)].drop_duplicates() for x in held).duplicated().any():
+            renamed |= dict.fromkeys(names[1:], names[0])
+    if not renamed:
+        return table
+    warn(f"channels are taken for one: {list_cells(f'{k} for {x}' for k, x in renamed.items())}")
+    return table.assign(**{x: table[x].map(lambda name: renamed.get(name, name)) for x in columns})

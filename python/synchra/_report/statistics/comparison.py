@@ -156,7 +156,7 @@ def _scatters(outcome: Outcome, tests: pd.DataFrame) -> Section:
         if by:
             a, b = (values.loc[values[by] == row[end], [score, "value"]] for end in "ab")
             change = (b - a).dropna()
-            moved = bool(change[score].any())
+            moved = bool(change[score].abs().max() > 1e-9 * b[score].abs().max())
             x, y = change[score] if moved else b[score][change.index], change["value"]
             xlabel, label = "Change in " * moved + score, f"{label}, {outcome.contrast(row)}"
         scatter_fit(x.to_numpy(), y.to_numpy(), xlabel=xlabel, ylabel=wrapped(label, 3), ax=ax)

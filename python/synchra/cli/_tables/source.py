@@ -42,7 +42,7 @@ class Source:
         for name in ("scale", "frequency"):  # An empty column of floats is 8 bytes a row.
             if name in source.table and source.table[name].isna().all():
                 codes = np.full(len(source.table), -1, np.int8)
-                source.table[name] = pd.Categorical.from_codes(codes, pd.Index([]))
+                source.table[name] = pd.Categorical.from_codes(codes, pd.RangeIndex(0))
         if inputs.pattern:
             source.fields = source._join(None, None, inputs.pattern)
         if inputs.groups:
