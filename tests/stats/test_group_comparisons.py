@@ -200,8 +200,12 @@ def test_times_are_kept_apart_round_an_event_and_averaged_in_blocks():
 
 
 def test_the_old_and_the_new_name_of_an_electrode_are_one_feature():
-    table = tidy(np.random.default_rng(0).normal(size=(8, 2, 2)), state=["a", "b"], channel=["T7", "Cz"])
+    table = tidy(
+        np.random.default_rng(0).normal(size=(8, 2, 2)), state=["a", "b"], channel=["T7", "Cz"]
+    )
     older = table["channel"].mask((table["subject"] > 4) & (table["channel"] == "T7"), "T3")
     with pytest.warns(SynchraWarning, match="T3 for T7"):
-        pd.testing.assert_frame_equal(compare(table.assign(channel=older), "state"), compare(table, "state"))
+        pd.testing.assert_frame_equal(
+            compare(table.assign(channel=older), "state"), compare(table, "state")
+        )
     assert len(compare(table.replace("Cz", "T3"), "state")) == 2

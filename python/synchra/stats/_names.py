@@ -84,7 +84,11 @@ def one_channel_name(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     renamed: dict[str, str] = {}
     for names in (x for x in alike.values() if len(x) > 1):
         held = [table[columns].eq(name).any(axis=1) for name in names]
-        if not pd.concat(table.loc[x, str(owner)].drop_duplicates() for x in held).duplicated().any():
+        if (
+            not pd.concat(table.loc[x, str(owner)].drop_duplicates() for x in held)
+            .duplicated()
+            .any()
+        ):
             renamed |= dict.fromkeys(names[1:], names[0])
     if not renamed:
         return table
