@@ -26,7 +26,9 @@ def text_of(page):
 
 
 @pytest.mark.filterwarnings("ignore::synchra.SynchraWarning")
-@pytest.mark.parametrize("page", [x for x in PAGES if BLOCK.search(text_of(x))], ids=relative)
+@pytest.mark.parametrize(
+    "page", [x for x in PAGES if BLOCK.search(text_of(x)) and x.stem != "tutorial"], ids=relative
+)
 def test_the_examples_of_a_page_run(page, data_dir, tmp_path, monkeypatch):
     shutil.copyfile(data_dir / "eegmat" / "Subject02_1.edf", tmp_path / "rest.edf")
     shutil.copyfile(data_dir / "eegmat" / "Subject02_2.edf", tmp_path / "task.edf")

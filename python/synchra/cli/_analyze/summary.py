@@ -42,6 +42,10 @@ def _lines(result: "CohortResult") -> Iterator[str]:
     used = _counted([facts["channels"] for facts in recordings])
     yield f"Channels used ({len(used)}): {_names(used)}"
     yield from _left_out([facts["left_out"] for facts in recordings])
+    faults = Counter(x for facts in recordings for x in facts.get("quality", {}).get("faults", ()))
+    if faults and len(recordings) > 1:
+        counts = ", ".join(f"{kind} in {n}" for kind, n in faults.most_common())
+        yield f"Faults in the signal: {counts} of {len(recordings):,} recordings"
     yield f"Vector level: {_names(_counted([[facts['isa']] for facts in recordings]))}"
     yield ""
     yield from _figures(result._rows, "range" if len(recordings) == 1 else "range of recordings")

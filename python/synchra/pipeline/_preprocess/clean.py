@@ -18,8 +18,8 @@ from .steps import Preprocessing
 HIGHPASS = 1.0
 #: A channel that is clipped for more than this share of the time is a bad one.
 _MOST_CLIPPED = 0.01
-#: Hum is sought where it weighs most.
-_FAST = (Reach(30.0),)
+#: Hum and blinks are sought where they weigh most.
+_FAST, _SLOW = (Reach(30.0),), (Reach(0.5, 4.0),)
 #: The largest share of channels that cleaning may replace.
 _MOST_BAD = 1 / 3
 
@@ -114,6 +114,6 @@ def _without(recording: Recording, bad: dict[str, str]) -> Recording:
 
 
 def has_blinks(recording: Recording) -> bool:
-    """Tell whether the check would name blinks."""
+    """Tell whether the check would name blinks in the delta band."""
     quality = assess(recording)
-    return quality is not None and any(fault.kind == "blinks" for fault in quality.faults())
+    return quality is not None and any(fault.kind == "blinks" for fault in quality.faults(_SLOW))
