@@ -187,3 +187,10 @@ def test_info_gives_the_figures_by_channel(cli, data_dir):
     assert "Signal quality" not in cli("info", path, "--no-quality").out
     shown = json.loads(cli("info", path, "--json", "--exclude", "Iz").out)["quality"]
     assert shown["amplitude"] == signal_quality(path, exclude=["Iz"])["amplitude"].tolist()
+
+
+@pytest.mark.parametrize("seconds", [1, 2, 4, 10, 30])
+def test_white_noise_has_no_fault_however_short(seconds):
+    for seed in range(10):
+        noise = np.random.default_rng(seed).normal(size=(19, 256 * seconds))
+        assert signal_quality(noise, sfreq=256).attrs["warnings"] == []

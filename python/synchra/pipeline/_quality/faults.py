@@ -13,8 +13,9 @@ from .channels import Channels, judge_channels
 from .survey import Survey
 
 _MAINS = (50.0, 60.0)
-#: A line of hum is this many times the spectrum beside it.
-_PROMINENCE = 5.0
+#: A line of hum is this many times the spectrum beside it; twice that in so few windows, where
+#: chance gives more.
+_PROMINENCE, _FEW_WINDOWS = 5.0, 6
 #: The share of a channel's power, in a band that is measured, from which a fault is named.
 HUM, DRIFT, BLINKS = 0.1, 0.6, 0.3
 #: The share of samples from which clipping is named.
@@ -71,13 +72,14 @@ class Quality:
         """Each mains frequency or harmonic, with its part of the survey's power."""
         frequencies, power, found = self.survey.frequencies, self.survey.power, {}
         half = max(1.0, 2 * frequencies[1])
+        prominence = _PROMINENCE * (1 + (_FEW_WINDOWS / self.survey.amplitudes.shape[1]) ** 2)
         for line in sorted({base * k for base in _MAINS for k in range(1, 9)}):
             away = np.abs(frequencies - line)
             near, beside = away <= half, (away > half) & (away <= 5 * half)
             if line > self.survey.sfreq / 2 or not near.any() or not beside.any():
                 continue
             floor = np.sort(power[:, beside])[:, [np.count_nonzero(beside) // 2]]
-            stands_out = power[:, near].max(axis=1, keepdims=True) > _PROMINENCE * floor
+            stands_out = power[:, near].max(axis=1, keepdims=True) > prominence * floor
             if stands_out.any():
                 found[line] = np.where(near & stands_out, np.maximum(power - floor, 0), 0)
         return found
@@ -169,6 +171,7 @@ class Quality:
             )
         blinks = self.survey.blinks
         if blinks.number >= _FEWEST_BLINKS and (rows := self._above(shares["blinks"], BLINKS)):
+            rows.sort(key=lambda row: -blinks.power[row])
             what = f"blinks (about {60 * blinks.number / self.survey.seconds:.0f} a minute) make"
             yield fault("blinks", rows, what, "--clean or --ica removes them")
 
