@@ -32,6 +32,12 @@ def recording(path):
         check_recording(path, sfreq=100)
 
 
+def search(path):
+    (folder := path.with_name("alone")).mkdir(exist_ok=True)
+    path.replace(folder / path.name)
+    find_recordings(folder)
+
+
 FIELDS = {"x": X[:2].astype("i2"), "fs": 100, "labels": np.array(["C3", "C4"], object)}
 SEEDS = [
     xdf(
@@ -48,7 +54,7 @@ SEEDS = [
 READERS = [
     ("a.mat", recording),
     ("a.txt", recording),
-    ("a.mat", lambda path: find_recordings(path.parent)),
+    ("a.mat", search),
 ]
 
 if __name__ == "__main__":

@@ -244,7 +244,8 @@ def test_hypnogram_pattern_finds_each_file_and_counts_as_input(data, out):
 
 def test_file_that_a_pattern_names_is_not_a_recording(tmp_path):
     touch(tmp_path, "n[1].edf", "n[1]-stages.edf")
-    assert list(find_cohort(tmp_path, ["{stem}-stages.edf"]).paths) == ["n[1]"]
+    with pytest.warns(SynchraWarning, match="a pattern assigns them.*-stages.edf"):
+        assert list(find_cohort(tmp_path, ["{stem}-stages.edf"]).paths) == ["n[1]"]
 
 
 @pytest.mark.filterwarnings("ignore:unclosed file.*-epo.fif:ResourceWarning")

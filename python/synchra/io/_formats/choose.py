@@ -26,7 +26,7 @@ from .trigger_channels import with_triggers
 COMPANIONS = {
     ".eeg": (".vhdr", ".ahdr"),
     ".avg": (".vhdr",),
-    ".seg": (".vhdr",),
+    ".seg": (".vhdr", ".cnt"),
     ".vmrk": (".vhdr",),
     ".amrk": (".ahdr",),
     ".fdt": (".set",),
@@ -37,6 +37,7 @@ COMPANIONS = {
     ".dpo": ("",),
     ".rs3": (".dap",),
     ".21e": (".eeg",),
+    ".log": (".eeg",),
     ".pnt": (".eeg",),
 }
 

@@ -75,7 +75,8 @@ def require(path: Path, package: str, extra: str) -> ModuleType:
         return import_module(package)
     except ImportError as error:
         raise ReadError(
-            f"{path} needs the package {package}: pip install 'synchra[{extra}]' ({error})"
+            f"{path} needs the package {package.partition('.')[0]}: "
+            f"pip install 'synchra[{extra}]' ({error})"
         ) from error
 
 

@@ -49,7 +49,7 @@ def open_egi(path: Path) -> Contents:
     """Open an MFF folder or a simple binary file."""
     read = partial(mne.io.read_raw_egi, events_as_annotations=True)
     if path.is_dir():
-        require(path, "defusedxml", "vendors")
+        require(path, "defusedxml.ElementTree", "vendors")
         require(path, "mffpy", "vendors")
     files = named_for_mne(path, suffix_of(path))
     contents = open_with_mne(path, "EGI", partial(_quietly, read), files, _quietly)
@@ -65,7 +65,7 @@ def _padding(contents: Contents) -> Iterator[Annotation]:
     sfreq = contents.channels[0].sfreq
     skips = [x.onset for x in contents.annotations if x.description == "BAD_ACQ_SKIP"]
     for end in [*join_samples(skips, segment, sfreq), segment.stop]:
-        live = load(max(end - round(sfreq), 0), end).any(axis=0)
+        live = np.asarray(load(max(end - round(sfreq), 0), end).any(axis=0))
         if live.any() and (count := int(live[::-1].argmax())):
             yield Annotation((end - count) / sfreq, count / sfreq, "BAD_padding")
 
@@ -94,7 +94,7 @@ def open_gdf(path: Path) -> Contents:
 
 def open_nedf(path: Path) -> Contents:
     """Open a Neuroelectrics file."""
-    require(path, "defusedxml", "vendors")
+    require(path, "defusedxml.ElementTree", "vendors")
     return open_with_mne(path, "NEDF", mne.io.read_raw_nedf, through=_from_chunk_start)
 
 

@@ -46,6 +46,8 @@ def find_cohort(sources: StrPath | Iterable[StrPath], patterns: Sequence[str] = 
             found.setdefault(path.parent.resolve() / path.name, path)
     taken = {x for path in found.values() for p in patterns for x in _matches(p, path) if x != path}
     paths = [path for path in found.values() if path not in taken]
+    if lost := [path.name for path in found.values() if path in taken]:
+        warn(f"not analysed, since a pattern assigns them to other recordings: {listing(lost)}")
     root = _shared_folder([x if _is_folder(x) else x.parent for x in given])
     names = _names(sorted(paths), root)
     one_file = len(names) == 1 and not _is_folder(given[0])

@@ -104,9 +104,8 @@ def _open(job: Job) -> tuple["io.Recording", Settings, list[Path]]:
     own: dict[str, Any] = {k: companion(k, x, job.path) for k, x in patterns(given).items()}
     done: dict[str, Any] = dict.fromkeys(given.reading)
     settings = replace(given, **done, **own)
-    inside = sorted(x for x in job.path.rglob("*") if x.is_file()) if job.path.is_dir() else []
     beside = [x for option in FILE_OPTIONS if isinstance(x := getattr(settings, option), Path)]
-    return recording, settings, list(dict.fromkeys([*recording.files, *inside, *beside]))
+    return recording, settings, list(dict.fromkeys([*recording.files, *beside]))
 
 
 def _stamps(files: Sequence[Path]) -> list[tuple[int, int, int]]:
