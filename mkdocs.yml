@@ -31,6 +31,7 @@ plugins:
         python:
           paths: [python]
           options:
+            extensions: [griffe_sphinx, "scripts/manual.py:ParametersAsWritten"]
             docstring_style: numpy
             docstring_section_style: list
             docstring_options: {warn_missing_types: false, warn_unknown_params: false}

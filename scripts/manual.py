@@ -2,9 +2,13 @@
 
 import inspect
 import re
+from contextlib import suppress
 from importlib import import_module
+from itertools import groupby
+from pkgutil import resolve_name
 
 import click
+import griffe
 
 import synchra
 from synchra.cli import app
@@ -75,3 +79,32 @@ def api(package: str) -> str:
         else:
             parts.append(f"## {name}\n\n`{value!r}`")
     return "\n\n".join(parts)
+
+
+class ParametersAsWritten(griffe.Extension):
+    """Keeps ``fmin, fmax`` one entry. Griffe would repeat it, with the first one's default."""
+
+    def on_instance(self, *, obj: griffe.Object, **_: object) -> None:
+        """Join the parameters that share a text; the signature shows the defaults."""
+        for section in obj.docstring.parsed if obj.docstring else ():
+            if section.kind is griffe.DocstringSectionKind.parameters:
+                groups = [list(x) for _, x in groupby(section.value, lambda x: x.description)]
+                section.value = [_joined(group) for group in groups]
+
+    def on_function_instance(self, *, func: griffe.Function, **_: object) -> None:
+        """Show the value of a default that is written as a constant's name."""
+        for x in func.parameters:
+            if isinstance(x.default, griffe.ExprName | griffe.ExprAttribute):
+                with suppress(AttributeError, ValueError):
+                    x.default = repr(
+                        inspect.signature(resolve_name(func.path)).parameters[x.name].default
+                    )
+
+
+def _joined(group: list[griffe.DocstringParameter]) -> griffe.DocstringParameter:
+    kind = str(group[0].annotation or "")
+    bare = kind[1:-1] if re.fullmatch(r"\(.*(shape| or ).*\)", kind) else kind
+    name = ", ".join(x.name for x in group)
+    return griffe.DocstringParameter(
+        name, description=group[0].description, annotation=bare or None
+    )
