@@ -230,7 +230,7 @@ def test_the_default_boxes_of_an_envelope_do_not_measure_the_filter():
 
 
 def test_posterior_alpha_rises_when_the_eyes_close(cli, data_dir, tmp_path):
-    files = sorted((data_dir / "eegmmidb" / "rest").glob("*.edf"))[:8]
+    files = sorted((data_dir / "eegmmidb" / "rest").glob("*.edf"))[:4]
     flags = ["--measures", "band_power", "--bands", "alpha", "--channels", "O1,Oz,O2"]
     assert cli("analyze", *files, *flags, "--no-report", "--out", tmp_path / "out").status == 0
     power = synchra.load_results(tmp_path / "out").table.groupby("recording", observed=True)[

@@ -165,6 +165,7 @@ def _measure(
 ) -> str:
     values = parameters["params"][measure.name].items()
     details = [f"{k} = {v}" for k, v in values if v is not None and k not in _NO_EFFECT]
+    details += [measure.unset[k] for k, v in values if v is None and k in measure.unset]
     listed = ", ".join([*(outputs if len(measure.outputs) > 1 else []), *details])
     bands = {name: band for x in used for name, band in x.items()}
     window, step = (_span(b[key] for x in used for b in x.values()) for key in ("window", "step"))
@@ -198,7 +199,8 @@ def _bands(measure: Measure, bands: Json) -> str:
         design = next((x["filter"] for x in bands.values() if x["filter"]), None)
         parts.append(f"in the band{'s' * (len(named) > 1)} {_and(named)}{_filter(design)}")
     phase = ", with phases from the Hilbert transform" if measure.signal == "analytic" else ""
-    return " and ".join(parts) + phase
+    envelope = ", on the amplitude envelope" if measure.signal == "envelope" and named else ""
+    return " and ".join(parts) + phase + envelope
 
 
 def _filter(design: Json | None) -> str:

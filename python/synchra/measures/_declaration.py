@@ -120,6 +120,8 @@ class Measure:
     hidden: tuple[str, ...] = ()
     #: Parameters that only the pipeline has, with their defaults.
     added: Mapping[str, Any] = field(default_factory=dict)
+    #: For the methods paragraph: what it means that a parameter is None.
+    unset: Mapping[str, str] = field(default_factory=dict)
     #: Keywords of `bandpass` that the measure's definition fixes.
     filter: Mapping[str, Any] = field(default_factory=dict)
     #: If set, the default window is this many periods of the signal's spectral peak.

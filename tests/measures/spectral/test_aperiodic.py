@@ -101,3 +101,10 @@ def test_a_spectrum_that_cannot_be_fitted_is_nan_with_a_count():
 def test_a_wrong_argument_is_named(f, options, message):
     with pytest.raises(ValueError, match=message):
         aperiodic_fit(f, planted(1), **options)
+
+
+def test_a_low_pass_filter_within_the_range_gives_a_warning(eeg):
+    spectra = synchra.welch_spectrum(synchra.bandpass(eeg[:, :5000], 500, 0.5, 30), 500)
+    with pytest.warns(SynchraWarning, match="edge of a low-pass filter; set fmax"):
+        aperiodic_fit(*spectra)
+    aperiodic_fit(*spectra, fmax=25)

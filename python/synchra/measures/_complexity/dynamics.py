@@ -129,11 +129,12 @@ DECLARED = (
         rows="channel",
         compute=each_window(correlation_dimension),
         null="phase",
+        unset={"theiler": "a Theiler window of one mean period"},
     ),
     Measure(
         function=lyapunov_exponent,
         title="the largest Lyapunov exponent",
-        labels=("Lyapunov exponent (nats per sample)",),
+        labels=("Lyapunov exponent (per sample)",),
         citations=[
             "Rosenstein MT, Collins JJ, De Luca CJ (1993). A practical method for calculating "
             "largest Lyapunov exponents from small data sets. Physica D 65:117."
@@ -141,5 +142,6 @@ DECLARED = (
         rows="channel",
         compute=each_window(lyapunov_exponent),
         null="phase",
+        unset={"theiler": "a Theiler window of one mean period"},
     ),
 )

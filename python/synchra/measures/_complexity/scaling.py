@@ -201,6 +201,10 @@ DECLARED = (
         signal="envelope",
         compute=_fluctuation_of,
         window=60.0,
+        unset={
+            "boxes": "boxes from 4 samples, or for a band from 10 s over its width in hertz, to a "
+            "tenth of the window"
+        },
     ),
     Measure(
         function=hurst_exponent,

@@ -7,22 +7,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import _checks, _core
+from ..._errors import warn
 from ..._types import FloatArray
 from .._declaration import Block, Measure, Values
 from .._series import LONGEST, as_series, report, two_numbers
 from .features import frequency_reach
-from .welch import WELCH, Reading, segments_for
+from .welch import USUAL_SEGMENTS, WELCH, Reading, segments_for
 
 _LEAST_BINS = 5
+#: EEG falls with an exponent of up to about 4, and the edge of a low-pass filter with more than this.
+_CLIFF = 10
 _LABELS = {
     "aperiodic_exponent": "Aperiodic exponent",
-    "aperiodic_offset": "Aperiodic offset (log10 power)",
-    "aperiodic_error": "Error of the aperiodic fit (log10 power)",
-    "aperiodic_r_squared": "R squared of the aperiodic fit",
+    "aperiodic_offset": "Offset (log10 power)",
+    "aperiodic_error": "Fit error (log10 power)",
+    "aperiodic_r_squared": "R squared",
     "aperiodic_knee": "Aperiodic knee",
-    "fitted_peak_frequency": "Frequency of the highest fitted peak (Hz)",
-    "fitted_peak_height": "Height of the highest fitted peak (log10 power)",
-    "fitted_peak_width": "Width of the highest fitted peak (Hz)",
+    "fitted_peak_frequency": "Highest peak (Hz)",
+    "fitted_peak_height": "Peak height (log10 power)",
+    "fitted_peak_width": "Peak width (Hz)",
 }
 
 
@@ -108,6 +111,7 @@ def aperiodic_fit(
         as_series(spectra[..., kept], 50), f[kept].tolist(), options, _checks.jobs(n_jobs)
     )
     report("the aperiodic fit", remarks)
+    _warn_of_a_cliff(f[kept], spectra[..., kept])
     shape = spectra.shape[:-1]
     peaks = table[:, 5:].reshape(*shape, (table.shape[1] - 5) // 3, 3)
     offset, exponent, bend, error, r_squared = (x.reshape(shape)[()] for x in table.T[:5].copy())
@@ -141,6 +145,16 @@ def _range(f: FloatArray, fmin: object, fmax: object) -> slice:
     return slice(first, stop)
 
 
+def _warn_of_a_cliff(f: FloatArray, power: FloatArray) -> None:
+    below = min(int(f.searchsorted(0.75 * f[-1])), len(f) - 2)
+    least = power[..., below] * (f[below] / f[-1]) ** _CLIFF
+    if f[-1] >= 2 * f[0] and 2 * np.count_nonzero(power[..., -1] < least) > least.size:
+        warn(
+            f"the aperiodic exponent is too high: from {f[below]:g} to {f[-1]:g} Hz the power "
+            "falls as at the edge of a low-pass filter; set fmax below that edge"
+        )
+
+
 def _fit_of(block: Block, n_fft: object, **parameters: Any) -> Values:
     if "aperiodic_knee" in block.outputs and not parameters["knee"]:
         raise ValueError("aperiodic_knee needs the parameter knee=True")
@@ -154,6 +168,9 @@ def _fit_of(block: Block, n_fft: object, **parameters: Any) -> Values:
     peaks = np.concatenate([np.full((*power.shape[:2], 1, 3), np.nan), fit.peaks], axis=2)
     highest = np.nan_to_num(peaks[..., 1:2], nan=-1).argmax(axis=2, keepdims=True)
     peak = np.moveaxis(np.take_along_axis(peaks, highest, axis=2), -1, 0)
+    wanted = any(name.startswith("fitted_peak") for name in block.outputs)
+    if wanted and (np.isnan(peak[0]) & np.isfinite(fit.exponent)).any():
+        warn("the fitted peak is NaN where none stands out of the spectrum")
     values = (fit.exponent, fit.offset, fit.error, fit.r_squared, fit.knee, *peak)
     return dict(zip(_LABELS, values, strict=True))
 
@@ -161,7 +178,7 @@ def _fit_of(block: Block, n_fft: object, **parameters: Any) -> Values:
 DECLARED = (
     Measure(
         function=aperiodic_fit,
-        title="the aperiodic fit of the Welch spectrum",
+        title="the aperiodic fit",
         outputs=tuple(_LABELS),
         on_request=tuple(_LABELS)[3:],
         labels=tuple(_LABELS.values()),
@@ -174,6 +191,7 @@ DECLARED = (
         signal="unfiltered",
         compute=_fit_of,
         added={"n_fft": None},
+        unset=USUAL_SEGMENTS,
         reach=frequency_reach,
     ),
 )

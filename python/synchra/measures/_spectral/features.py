@@ -11,7 +11,7 @@ from ..._types import Bands, FloatArray
 from .._bands import BANDS, check_bands
 from .._declaration import Block, Measure, Values
 from .._series import two_numbers
-from .welch import WELCH, Bins, Reading, Segments, prepared, segments_for
+from .welch import USUAL_SEGMENTS, WELCH, Bins, Reading, Segments, prepared, segments_for
 
 
 def band_power(
@@ -248,6 +248,7 @@ DECLARED = (
         outputs=("band_power", "relative_band_power"),
         on_request=("relative_band_power",),
         citations=[WELCH],
+        unset=USUAL_SEGMENTS,
         rows="channel",
         signal="spectrum",
         compute=_power_of,
@@ -257,6 +258,7 @@ DECLARED = (
         title="the frequency of the highest spectral peak",
         labels=("Peak frequency (Hz)",),
         citations=[WELCH],
+        unset=USUAL_SEGMENTS,
         rows="channel",
         signal="spectrum",
         compute=_peaks_of,
@@ -268,6 +270,7 @@ DECLARED = (
         title="the spectral edge frequency",
         labels=("Spectral edge (Hz)",),
         citations=[WELCH],
+        unset=USUAL_SEGMENTS,
         rows="channel",
         signal="unfiltered",
         compute=_edge_of,
@@ -283,6 +286,7 @@ DECLARED = (
         rows="channel",
         signal="unfiltered",
         compute=_entropy_of,
+        unset={"n_fft": "from the periodogram"},
         reach=frequency_reach,
     ),
 )

@@ -17,6 +17,7 @@ WELCH = (
     "Welch PD (1967). The use of fast Fourier transform for the estimation of power spectra. "
     "IEEE Trans Audio Electroacoust 15:70."
 )
+USUAL_SEGMENTS = {"n_fft": "from half-overlapping Hann-tapered segments of up to 2 s"}
 _DEFAULT_SECONDS = 2
 _SHARED_VALUES = 2**24
 
