@@ -11,7 +11,7 @@ from scipy.signal import hilbert
 import synchra
 from support.complexity import smooth
 from support.pipeline import as_raw, plain_bandpass, simulated_data
-from support.series import PLAIN, SINGLE_SERIES, SPECTRAL
+from support.series import PLAIN, SINGLE_SERIES, SPECTRAL, henon
 from synchra import SynchraWarning, _core, analyze
 from synchra.pipeline import EpochFeatures, Stream
 
@@ -185,6 +185,19 @@ def test_analyze_a_stream_and_epoch_features_equal_the_functions():
     assert_array_equal(live["value"], table["value"])
     features = EpochFeatures(200, ch_names=NAMES, **options).fit_transform(windows.swapaxes(0, 1))
     assert_array_equal(features.T.ravel(), table["value"])
+
+
+@pytest.mark.filterwarnings("ignore::synchra.SynchraWarning")
+def test_every_measure_has_a_null_that_tells_a_chaotic_map_from_noise():
+    names = [*ALL, "lempel_ziv", "multiscale_entropy"]
+    options = {"measures": names, "params": PARAMS | {"multiscale_entropy": {"scales": 2}}}
+    table = analyze(henon(4000).reshape(4, -1), window=5, surrogates=8, **options, **ARRAY)
+    assert table[["null_mean", "null_sd"]].notna().all(axis=None)
+    means = table.groupby("measure", observed=True)[["value", "null_mean", "null_sd"]].mean()
+    lower = ["sample_entropy", "permutation_entropy", "correlation_dimension", "spectral_entropy"]
+    assert (means.eval("(value - null_mean) / null_sd")[lower] < -5).all()
+    shuffled = means["null_mean"][["hurst_exponent", "hjorth_mobility", "aperiodic_exponent"]]
+    assert_allclose(shuffled, [0.5, 2**0.5, 0], atol=0.1)
 
 
 def test_measures_asked_for_together_share_a_sort_a_spectrum_and_a_pass(monkeypatch):

@@ -56,7 +56,7 @@ class CloudMaker {
             for (Index p = 0; p < n; ++p) columns[k * stride + p] = samples[order[p]];
         }
         const double theiler =
-            space_.theiler ? *space_.theiler : std::min<double>(mean_period(series), n / 4);
+            space_.theiler ? *space_.theiler : std::min(mean_period(series), std::floor(n / 4.0));
         return {{columns, n, m, stride}, key, time, series.noise() * m * m, theiler};
     }
 

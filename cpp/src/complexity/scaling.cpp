@@ -132,16 +132,22 @@ class Higuchi {
     }
 
     void operator()(const Series& series, ResultRow row) {
+        if (!measure(series.x, series.n, row)) row.set(0, if_defined(kUndefined));
+    }
+
+    /// False if a curve's length is zero or out of range, as it is for any unusable series.
+    bool measure(const double* x, Index n, ResultRow row) {
         const auto path = SYNCHRA_KERNELS(differences).weighted_path;
         for (Index lag = 1; lag <= kmax_; ++lag) {
-            pacer_.spend(series.n);
-            if (lag > kKept) higuchi_weights(series.n, lag, long_.data());
-            const double* weights = lag > kKept ? long_.data() : kept_[lag - 1];
-            lengths_[lag - 1] = path(series.x, series.n, lag, weights);
-            if (lengths_[lag - 1] == 0) return row.set(0, if_defined(kUndefined));
+            pacer_.spend(n);
+            if (lag > kKept) higuchi_weights(n, lag, long_.data());
+            const double length = path(x, n, lag, lag > kKept ? long_.data() : kept_[lag - 1]);
+            if (!(length > 1e-250 && length < 1e250)) return false;
+            lengths_[lag - 1] = length;
         }
         SYNCHRA_KERNELS(sums).logarithms(lengths_.data(), kmax_, lengths_.data());
         row.set(0, if_defined(-Line::through(log_lags_.data(), lengths_.data(), kmax_).slope));
+        return true;
     }
 
   private:
@@ -187,8 +193,11 @@ Complexity hurst_exponent(const Batch& x, const HurstOptions& options, const Exe
 Complexity higuchi_dimension(const Batch& x, Index kmax, const Execution& execution) {
     require(kmax >= 2 && kmax <= 500'000'000, "kmax must be from 2 to 500000000, got ", kmax);
     require_length(x, 2 * kmax);
-    return each_series(x, 1, execution,
-                       [&](Pacer& pacer) { return Higuchi(x.n_times, kmax, pacer); });
+    const auto make = [&](Pacer& pacer) { return Higuchi(x.n_times, kmax, pacer); };
+    const auto unscreened = [&](Higuchi& higuchi, const double* samples, ResultRow row) {
+        return higuchi.measure(samples, x.n_times, row);
+    };
+    return each_series(x, 1, execution, make, unscreened);
 }
 
 }  // namespace synchra

@@ -96,7 +96,7 @@ Complexity waveform(const Batch& x, const std::vector<Trait>& traits, const Exec
         Traits found(series, log_n);
         for (std::size_t k = 0; k < traits.size(); ++k) row.set(k, found.of(traits[k]));
     };
-    const auto shortcut = [&](const double* samples, ResultRow row) {
+    const auto shortcut = [&](auto& /*measure*/, const double* samples, ResultRow row) {
         return traits.size() == 1 && count_unscreened(samples, x.n_times, log_n, traits[0], row);
     };
     return each_series(x, traits.size(), execution, [&](Pacer&) { return measure; }, shortcut);

@@ -59,7 +59,8 @@ class Pacer {
 
     /// `work` is roughly in nanoseconds.
     void spend(Index work) {
-        if ((spent_ += work) < 1'000'000) return;
+        spent_ += work;
+        if (spent_ < 1'000'000) return;
         spent_ = 0;
         worker_.checkpoint();
     }
@@ -93,11 +94,14 @@ inline Series in_range(const double* x, Index n, const Range& range, Scratch<dou
 }
 
 struct NoShortcut {
-    bool operator()(const double* /*samples*/, ResultRow /*row*/) const { return false; }
+    template <class Measure>
+    bool operator()(Measure& /*measure*/, const double* /*samples*/, ResultRow /*row*/) const {
+        return false;
+    }
 };
 
 /// Each thread calls make(pacer) once, and what that returns as measure(series, result_row).
-/// A series that `shortcut` has dealt with is not screened.
+/// A series that shortcut(measure, samples, result_row) has dealt with is not screened.
 template <class Make, class Shortcut = NoShortcut>
 Complexity each_series(const Batch& x, Index n_columns, const Execution& execution,
                        const Make& make, const Shortcut& shortcut = {}) {
@@ -111,7 +115,7 @@ Complexity each_series(const Batch& x, Index n_columns, const Execution& executi
         for (Index task; worker.next(task);) {
             for (Index i = tasks.first(task); i < tasks.stop(task); ++i) {
                 const double* samples = series(x, i);
-                if (shortcut(samples, ResultRow(result, i))) continue;
+                if (shortcut(measure, samples, ResultRow(result, i))) continue;
                 const Range range = scan(samples, x.n_times);
                 if (remark_on(range) == Remark::none) {
                     measure(in_range(samples, x.n_times, range, copy), ResultRow(result, i));

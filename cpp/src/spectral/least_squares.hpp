@@ -34,7 +34,8 @@ class LeastSquares {
             const bool moved = propose(x, low, high, damping);
             const double tried = moved ? model.evaluate(trial_) : kUndefined;
             if (!(tried < cost)) {
-                if ((damping *= 4) > kMostDamping) return true;
+                damping *= 4;
+                if (damping > kMostDamping) return true;
                 continue;
             }
             x.swap(trial_);

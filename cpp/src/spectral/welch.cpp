@@ -87,6 +87,11 @@ Bins columns_of(const Spectra& spectra, Bins band) {
     return {band.first - spectra.bins.first, band.stop - spectra.bins.first};
 }
 
+std::vector<Bins> columns_of_each(const Spectra& spectra, std::vector<Bins> bands) {
+    for (Bins& band : bands) band = columns_of(spectra, band);
+    return bands;
+}
+
 double power_in(const double* power, Bins columns) {
     return SYNCHRA_KERNELS(sums).total(power + columns.first, columns.stop - columns.first);
 }
@@ -160,8 +165,7 @@ Complexity spectral_density(const Spectra& spectra, Bins band) {
 
 Complexity band_power(const Spectra& spectra, const std::vector<Bins>& bands,
                       std::optional<Bins> total) {
-    std::vector<Bins> columns;
-    for (const Bins& band : bands) columns.push_back(columns_of(spectra, band));
+    const std::vector<Bins> columns = columns_of_each(spectra, bands);
     const Bins all = total ? columns_of(spectra, *total) : Bins{0, 0};
     double whole = 0;
     return read_each(spectra, bands.size(), [&](const double* power, double unit, Index k) {
@@ -172,8 +176,7 @@ Complexity band_power(const Spectra& spectra, const std::vector<Bins>& bands,
 }
 
 Complexity peak_frequency(const Spectra& spectra, const std::vector<Bins>& bands) {
-    std::vector<Bins> columns;
-    for (const Bins& band : bands) columns.push_back(columns_of(spectra, band));
+    const std::vector<Bins> columns = columns_of_each(spectra, bands);
     return read_each(spectra, bands.size(), [&](const double* power, double, Index k) {
         Value peak{kUndefined, Remark::no_peak};
         double highest = 0;

@@ -81,5 +81,6 @@ DECLARED = (
         ],
         rows="channel",
         compute=on_shared_sort(approximate_entropy, 0),
+        null="phase",
     ),
 )

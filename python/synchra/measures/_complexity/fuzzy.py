@@ -88,5 +88,6 @@ DECLARED = (
         ],
         rows="channel",
         compute=each_window(fuzzy_entropy),
+        null="phase",
     ),
 )

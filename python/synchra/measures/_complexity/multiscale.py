@@ -133,6 +133,7 @@ DECLARED = (
         ],
         rows="channel",
         compute=each_window(multiscale_entropy),
+        null="phase",
         axis="scale",
         axis_values=lambda parameters, *_: listed_scales(parameters["scales"])[0],
     ),

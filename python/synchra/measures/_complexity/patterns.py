@@ -150,6 +150,7 @@ DECLARED = (
         ],
         rows="channel",
         compute=each_window(permutation_entropy),
+        null="phase",
     ),
     Measure(
         function=dispersion_entropy,
@@ -160,5 +161,6 @@ DECLARED = (
         ],
         rows="channel",
         compute=each_window(dispersion_entropy),
+        null="phase",
     ),
 )

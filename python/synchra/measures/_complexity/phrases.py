@@ -76,5 +76,6 @@ DECLARED = (
         ],
         rows="channel",
         compute=each_window(lempel_ziv),
+        null="phase",
     ),
 )

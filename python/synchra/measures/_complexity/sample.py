@@ -202,5 +202,6 @@ DECLARED = (
         ],
         rows="channel",
         compute=on_shared_sort(sample_entropy, 1),
+        null="phase",
     ),
 )

@@ -200,6 +200,7 @@ DECLARED = (
         rows="channel",
         signal="envelope",
         compute=_fluctuation_of,
+        null="shuffle",
         window=60.0,
         unset={
             "boxes": "boxes from 4 samples, or for a band from 10 s over its width in hertz, to a "
@@ -217,6 +218,7 @@ DECLARED = (
         ],
         rows="channel",
         compute=each_window(hurst_exponent),
+        null="shuffle",
     ),
     Measure(
         function=higuchi_dimension,
@@ -227,5 +229,6 @@ DECLARED = (
         ],
         rows="channel",
         compute=each_window(higuchi_dimension),
+        null="phase",
     ),
 )

@@ -69,5 +69,6 @@ DECLARED = (
         ],
         rows="channel",
         compute=each_window(svd_entropy),
+        null="shuffle",
     ),
 )

@@ -190,6 +190,7 @@ DECLARED = (
         "Hjorth B (1970). EEG analysis based on time domain properties. "
         "Electroencephalogr Clin Neurophysiol 29:306.",
         outputs=_HJORTH,
+        null="shuffle",
         labels=("Hjorth activity (variance)", "Hjorth mobility (per sample)", "Hjorth complexity"),
     ),
     _declare(
@@ -198,17 +199,20 @@ DECLARED = (
         "Esteller R, Echauz J, Tcheng T, Litt B, Pless B (2001). Line length: an efficient "
         "feature for seizure onset detection. Proc IEEE Eng Med Biol Soc 2:1707.",
         labels=("Line length (per sample)",),
+        null="shuffle",
     ),
     _declare(
         katz_dimension,
         "Katz's fractal dimension",
         "Katz MJ (1988). Fractals and the analysis of waveforms. Comput Biol Med 18:145.",
+        null="phase",
     ),
     _declare(
         petrosian_dimension,
         "Petrosian's fractal dimension",
         "Petrosian A (1995). Kolmogorov complexity of finite sequences and recognition of "
         "different preictal EEG patterns. Proc IEEE Symp Comput Based Med Syst 8:212.",
+        null="phase",
     ),
     _declare(
         zero_crossings,
@@ -216,5 +220,6 @@ DECLARED = (
         "Kedem B (1986). Spectral analysis and discrimination by zero-crossings. "
         "Proc IEEE 74:1477.",
         labels=("Zero crossings in a window",),
+        null="shuffle",
     ),
 )

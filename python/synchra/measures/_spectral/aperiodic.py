@@ -15,7 +15,7 @@ from .features import frequency_reach
 from .welch import USUAL_SEGMENTS, WELCH, Reading, segments_for
 
 _LEAST_BINS = 5
-#: EEG falls with an exponent of up to about 4, and the edge of a low-pass filter with more than this.
+#: EEG falls with an exponent of up to about 4; the edge of a low-pass filter, with more than this.
 _CLIFF = 10
 _LABELS = {
     "aperiodic_exponent": "Aperiodic exponent",
@@ -190,6 +190,7 @@ DECLARED = (
         rows="channel",
         signal="unfiltered",
         compute=_fit_of,
+        null="shuffle",
         added={"n_fft": None},
         unset=USUAL_SEGMENTS,
         reach=frequency_reach,

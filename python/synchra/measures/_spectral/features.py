@@ -252,6 +252,7 @@ DECLARED = (
         rows="channel",
         signal="spectrum",
         compute=_power_of,
+        null="shuffle",
     ),
     Measure(
         function=peak_frequency,
@@ -262,6 +263,7 @@ DECLARED = (
         rows="channel",
         signal="spectrum",
         compute=_peaks_of,
+        null="shuffle",
         default_bands={"alpha": BANDS["alpha"]},
         hidden=("fmin", "fmax"),
     ),
@@ -274,6 +276,7 @@ DECLARED = (
         rows="channel",
         signal="unfiltered",
         compute=_edge_of,
+        null="shuffle",
         reach=frequency_reach,
     ),
     Measure(
@@ -286,6 +289,7 @@ DECLARED = (
         rows="channel",
         signal="unfiltered",
         compute=_entropy_of,
+        null="shuffle",
         unset={"n_fft": "from the periodogram"},
         reach=frequency_reach,
     ),
