@@ -284,7 +284,7 @@ def test_surrogates_give_a_null_band_above_correlated_channels():
     assert (rows["value"] < rows["null_mean"] - 2 * rows["null_sd"]).all()
     shares = DATA.var(1) / DATA.var(1).sum()
     assert_allclose(rows["null_mean"], -(shares * np.log(shares)).sum() / np.log(8), atol=0.02)
-    assert table["null_mean"].notna().sum() == 6
+    assert table["null_mean"].notna().all()
 
 
 def test_recorded_parameters_repeat_the_analysis():

@@ -167,7 +167,7 @@ def _fit_of(block: Block, n_fft: object, **parameters: Any) -> Values:
     fit = aperiodic_fit(frequencies, power, n_jobs=block.n_jobs, **parameters)
     peaks = np.concatenate([np.full((*power.shape[:2], 1, 3), np.nan), fit.peaks], axis=2)
     highest = np.nan_to_num(peaks[..., 1:2], nan=-1).argmax(axis=2, keepdims=True)
-    peak = np.moveaxis(np.take_along_axis(peaks, highest, axis=2), -1, 0)
+    peak = np.moveaxis(np.take_along_axis(peaks, highest, axis=2)[:, :, 0], -1, 0)
     wanted = any(name.startswith("fitted_peak") for name in block.outputs)
     if wanted and (np.isnan(peak[0]) & np.isfinite(fit.exponent)).any():
         warn("the fitted peak is NaN where none stands out of the spectrum")
