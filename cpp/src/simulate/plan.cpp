@@ -92,7 +92,7 @@ StoredMap slice_rows(const TapRows& rows, std::vector<std::int32_t> order, Index
 void slice_by_reach(const TapRows& rows, std::vector<std::int32_t> left, KuramotoPlan& plan) {
     for (Index reach = KuramotoBlock::kReaches - 1; reach >= 0; --reach) {
         const auto near = [&](const Tap& tap) { return tap.back + 1 < Index{1} << reach; };
-        const auto first = std::stable_partition(left.begin(), left.end(), [&](Index row) {
+        const auto first = std::partition(left.begin(), left.end(), [&](Index row) {
             return std::any_of(rows[row].begin(), rows[row].end(), near);
         });
         plan.past[reach] = slice_rows(rows, {first, left.end()}, plan.n_padded);
