@@ -17,9 +17,10 @@ def test_coupling(race, eeg):
     fast = analytic([(f - 12, f + 12) for f in range(25, 85, 5)])
 
     def theirs():
-        series = [(np.angle(a), abs(b)) for a, b in zip(slow, fast, strict=True)]
+        """One series and band of phase at a time, since it pools the counts of its bins."""
         methods = peer.modulation_index, peer.mean_vector_length
-        return [[method(*both).T for both in series] for method in methods]
+        series = list(zip(np.angle(slow), abs(fast), strict=True))
+        return [[[f(x[None], b)[:, 0] for x in a] for a, b in series] for f in methods]
 
     race(
         "Tort's index + mean vector length, 19 x 15,000, 5 x 12 filtered bands",
