@@ -1,7 +1,8 @@
 // Phase locking and envelope correlation of analytic signals, over the samples of a window.
 //
 // With S = x conj(y) and U = S / |S|. Results are (n_items * n_pairs, n_windows), and NaN where a
-// channel is not finite or its real part is constant. Memory does not grow with the window.
+// channel is not finite, has a sample of zero, or its real part is constant. Memory does not grow
+// with the window.
 #pragma once
 
 #include "synchra/pairs.hpp"
@@ -10,8 +11,8 @@
 namespace synchra {
 
 enum class Locking {
-    plv,    ///< |mean U|; NaN if a sample is zero.
-    ciplv,  ///< |Im mean U| / sqrt(1 - (Re mean U)^2); NaN if a sample is zero.
+    plv,    ///< |mean U|
+    ciplv,  ///< |Im mean U| / sqrt(1 - (Re mean U)^2)
     pli,    ///< |mean sign Im S|
     wpli,   ///< |sum Im S| / sum |Im S|
 };
@@ -28,7 +29,7 @@ struct EnvelopeOptions {
     bool keep_sign = false;
 };
 
-/// Pearson's correlation of the amplitudes. Also NaN if one is constant, or zero at a sample.
+/// Pearson's correlation of the amplitudes. Also NaN if one is constant.
 RowMatrix envelope_correlation(const ComplexBatch& analytic, Windows windows, const Pairs& pairs,
                                EnvelopeOptions options = {}, const Execution& execution = {});
 

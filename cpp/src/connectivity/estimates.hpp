@@ -61,18 +61,28 @@ struct BandOfSums {
     Index row_step, n_bins, bin_step;
 };
 
-/// Writes the method's value over `n` epochs for `n_columns` adjacent columns of sums.
-inline void estimate(Connectivity method, BandOfSums band, double n, Index n_columns, double* out) {
+/// Several columns of sums, each over its own number of epochs, and where their values go.
+struct Columns {
+    Index n, step;
+    const Index* n_epochs;
+    double* out;
+    Index out_step;
+};
+
+/// Writes the method's value for each column of at least two epochs.
+inline void estimate(Connectivity method, BandOfSums band, Columns columns) {
+    double n = 0;
     const Index w = band.row_step, next = band.bin_step;
     const auto ratio = [](double above, double below) { return below > 0 ? above / below : 0; };
     const auto square = [w](const double* s) { return s[0] * s[0] + s[w] * s[w]; };
     const auto powers = [w](const double* s) { return s[2 * w] * s[3 * w]; };
     const auto total = [&](Index n_bins, double count, const auto& at) {
-        std::fill_n(out, n_columns, 0.0);
-        for (Index k = 0; k < n_bins; ++k) {
-            for (Index j = 0; j < n_columns; ++j) out[j] += at(band.first + k * next + j);
+        for (Index j = 0; j < columns.n; ++j) {
+            if ((n = columns.n_epochs[j]) < 2) continue;
+            double sum = 0;
+            for (Index k = 0; k < n_bins; ++k) sum += at(band.first + j * columns.step + k * next);
+            columns.out[j * columns.out_step] = count == 1 ? sum : sum / count;
         }
-        for (Index j = 0; j < n_columns; ++j) out[j] /= count;
     };
     const auto mean = [&](const auto& at) { total(band.n_bins, band.n_bins, at); };
     switch (method) {

@@ -2,6 +2,7 @@
 // states are the table's rows, and a rim, whose symbols are its columns (kernels/symbols.hpp).
 #include "synchra/information.hpp"
 
+#include <array>
 #include <cmath>
 #include <limits>
 
@@ -58,8 +59,9 @@ class CountTerms {
 /// The pairs in passes: those with one hub, and with rims in one panel.
 struct Panels {
     Panels(const PairedChannels& used, const Design& design)
-        : n_each(std::max<Index>(1, kMarkLine / design.n_symbols)),
-          width((n_each * design.n_symbols + kMarkLine - 1) / kMarkLine * kMarkLine) {
+        : slot(std::max(design.n_symbols, kFewStates)),
+          n_each(std::max<Index>(1, kMarkLine / slot)),
+          width((n_each * slot + kMarkLine - 1) / kMarkLine * kMarkLine) {
         for (Index p = 0; p < used.pairs.rows(); ++p) {
             Index rim = used.pairs(p, 0), hub = used.pairs(p, 1);
             if (design.kind != Kind::transfer && rim > hub) std::swap(rim, hub);
@@ -76,8 +78,8 @@ struct Panels {
 
     Index n_passes() const { return static_cast<Index>(starts.size()) - 1; }
 
-    /// The channels of a panel, and the bytes of its rows.
-    Index n_each, width;
+    /// The marks of a channel, the channels of a panel, and the bytes of its rows.
+    Index slot, n_each, width;
     std::vector<Spoke> spokes;
     std::vector<Index> starts;
 };
@@ -89,6 +91,8 @@ struct Channel {
     std::int64_t own = 0;
     /// ln c for each pattern.
     std::vector<std::int64_t> logs;
+    /// For a transfer, the past symbol of each group.
+    std::vector<std::uint8_t> pasts;
 };
 
 /// One thread's symbols of a window, and the tables of its pairs.
@@ -101,13 +105,15 @@ class SymbolWindow {
           terms_(terms),
           n_window_(n_window),
           channels_(n_channels),
-          symbols_(n_channels * n_window),
-          marks_(design.n * panels.width),
+          symbols_(n_channels * n_window + kSpareTimes),
+          states_(design.n + kSpareTimes),
+          marks_((design.n + kSpareTimes) * panels.width),
           counts_(design.n_symbols * (design.kind == Kind::transfer ? design.n_symbols : 1) *
                   panels.width),
           by_past_(design.n_symbols * panels.width) {}
 
-    void set(Index c, const double* x) {
+    /// `ahead` is the window that will be set next.
+    void set(Index c, const double* x, const double* ahead) {
         Channel& channel = channels_[c];
         const Range range = SYNCHRA_KERNELS(scan).range(x, n_window_);
         marked_ = -1;
@@ -116,14 +122,16 @@ class SymbolWindow {
         std::uint8_t* const own = &symbols_[c * n_window_];
         const Index n = design_.n, size = design_.n_symbols, delay = design_.delay;
         if (design_.kind == Kind::bins || design_.kind == Kind::transfer) {
-            grouper_.by_rank(x, n_window_, range, size, channel.groups, own);
+            grouper_.rank_into_bins(x, n_window_, range, size, own);
         } else {
             kernels_.patterns(x, n, design_.m, delay, own);
-            grouper_.by_state(n, size, [own](Size t) { return own[t]; }, channel.groups);
         }
         if (design_.kind == Kind::transfer) {
-            const auto state = [=](Size t) { return own[t] * size + own[t + delay]; };
-            grouper_.by_state(n, size * size, state, channel.groups);
+            const auto state = [size](int past, int future) { return past * int(size) + future; };
+            std::transform(own, own + n, own + delay, states_.begin(), state);
+            grouper_.by_state(states_.data(), n, size * size, ahead, channel.groups);
+        } else {
+            grouper_.by_state(own, n, size, ahead, channel.groups);
         }
         add_up(channel);
     }
@@ -135,7 +143,7 @@ class SymbolWindow {
         const Spoke* const stop = panels_.spokes.data() + panels_.starts[pass + 1];
         const Channel& hub = channels_[first->hub];
         if (!hub.usable) return;
-        count(hub.groups, first->rim / panels_.n_each);
+        count(hub, first->rim / panels_.n_each);
         for (const Spoke* spoke = first; spoke < stop; ++spoke) {
             if (!channels_[spoke->rim].usable) continue;
             const std::int64_t total = information(hub, spoke->rim);
@@ -150,39 +158,37 @@ class SymbolWindow {
         const Index size = design_.n_symbols;
         channel.own = 0;
         channel.logs.assign(size, 0);
-        for (Index g = 0, n_past = 0; g < groups.size(); ++g) {
-            const Index n = groups.count(g), state = groups.states[g];
+        channel.pasts.clear();
+        std::array<Index, kMostTransferBins> by_past{};
+        for (Index g = 0; g < groups.size(); ++g) {
+            const std::uint32_t n = groups.count(g), state = groups.states[g];
             channel.own += terms_[n];
             if (design_.kind == Kind::weighted_patterns) channel.logs[state] = terms_[n] / n;
             if (design_.kind != Kind::transfer) continue;
-            n_past += n;
-            if (g + 1 == groups.size() || groups.states[g + 1] / size != state / size) {
-                channel.own -= terms_[std::exchange(n_past, 0)];
-            }
+            by_past[channel.pasts.emplace_back(state / std::uint32_t(size))] += n;
         }
+        for (const Index n : by_past) channel.own -= terms_[n];
     }
 
-    void count(const StateGroups& groups, Index panel) {
-        const Index width = panels_.width, size = design_.n_symbols, first = panel * panels_.n_each;
+    void count(const Channel& hub, Index panel) {
+        const StateGroups& groups = hub.groups;
+        const Index width = panels_.width, first = panel * panels_.n_each;
         if (std::exchange(marked_, panel) != panel) {
             const Index n_channels = std::min<Index>(panels_.n_each, channels_.size() - first);
-            kernels_.mark(&symbols_[first * n_window_], n_window_, n_channels, size, design_.n,
-                          width, marks_.data());
+            kernels_.mark(&symbols_[first * n_window_], n_window_, n_channels, panels_.slot,
+                          design_.n, width, marks_.data());
         }
         kernels_.count(marks_.data(), width, groups.times.data(), groups.ends.data(), groups.size(),
                        counts_.data());
         if (design_.kind != Kind::transfer) return;
         std::fill(by_past_.begin(), by_past_.end(), 0);
-        for (Index g = 0; g < groups.size(); ++g) {
-            std::uint32_t* const row = &by_past_[groups.states[g] / std::uint32_t(size) * width];
-            for (Index j = 0; j < kMarkLine; ++j) row[j] += counts_[g * width + j];
-        }
+        kernels_.fold(counts_.data(), hub.pasts.data(), groups.size(), by_past_.data());
     }
 
     /// n times the information, in the fixed point of the terms.
     std::int64_t information(const Channel& hub, Index rim) const {
         const Index width = panels_.width, size = design_.n_symbols;
-        const Index column = rim % panels_.n_each * size;
+        const Index column = rim % panels_.n_each * panels_.slot;
         const std::int64_t joint = terms_.sum(&counts_[column], hub.groups.size(), width, size);
         if (design_.kind == Kind::transfer) {
             return joint - terms_.sum(&by_past_[column], size, width, size) - hub.own;
@@ -207,7 +213,7 @@ class SymbolWindow {
     Index n_window_, marked_ = -1;
     Grouper grouper_;
     std::vector<Channel> channels_;
-    std::vector<std::uint8_t> symbols_;
+    std::vector<std::uint8_t> symbols_, states_;
     /// Of the panel `marked_`.
     Scratch<std::uint8_t> marks_;
     Scratch<std::uint32_t> counts_;
@@ -227,8 +233,10 @@ RowMatrix measure(const Batch& data, Windows windows, const Design& design, cons
     parallel(tasks.size(), execution, [&](Worker& worker) {
         SymbolWindow window(used.size(), windows.length, design, panels, terms);
         tasks.work(worker, [&](const WindowTask& task) {
-            for_used_channels(data, windows, used, task, worker,
-                              [&](Index c, const double* x) { window.set(c, x); });
+            for_used_channels(data, windows, used, task, worker, [&](Index c, const double* x) {
+                const Index next = used.channels[std::min(c + 1, used.size() - 1)];
+                window.set(c, x, x + (next - used.channels[c]) * data.channel_stride);
+            });
             const auto put = [&](Index pair, double value) {
                 result(task.item * n_pairs + pair, task.window) = value;
             };

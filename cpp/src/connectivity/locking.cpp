@@ -12,8 +12,6 @@ namespace {
 
 using namespace detail;
 
-/// A mean lag below this many radians may be the rounding error of a filter.
-constexpr double kLeastLag = 1e-9;
 /// An amplitude whose variance is below this share of its mean square counts as constant.
 constexpr double kLeastVariance = 1e-10;
 
@@ -44,74 +42,24 @@ struct PairTotals {
     const double *terms, *hub, *rim;
 };
 
-/// One thread's sums of one kind of term.
-class TermSums {
-  public:
-    TermSums(PairTerm term, const Fans& fans, Index n_channels)
-        : term_(term),
-          fans_(fans),
-          n_channels_(n_channels),
-          fan_size_(kRims * kSumsOfTerm[term]),
-          totals_(2 * n_channels + fans.fans.size() * fan_size_),
-          vectors_(totals_.size() * kernels_.lanes) {
-        std::fill_n(vectors_.data(), totals_.size() * kernels_.lanes, 0.0);
-    }
-
-    void stage(Index channel, const Complex* z, Index n, double scale, double* staged) {
-        (term_ >= kLagTerms ? kernels_.stage_parts : kernels_.stage_polar)(
-            as_doubles(z), n, scale, staged + channel * kStagedSize, vector(2 * channel));
-    }
-
-    void add(const double* staged, const WindowTask& task, Upcoming upcoming) {
-        kernels_.add[term_](staged, fans_.fans.data() + task.first, task.stop - task.first,
-                            vector(2 * n_channels_), upcoming);
-    }
-
-    /// Ends a window: calls `put(pair, totals)` for each pair of usable channels.
-    template <class Put>
-    void finish(const WindowTask& task, const std::vector<double>& scales, const Put& put) {
-        const double* terms = totals_.data() + 2 * n_channels_;
-        kernels_.collect(vector(0), 2 * n_channels_ + (task.stop - task.first) * fan_size_,
-                         totals_.data());
-        for (Index f = task.first; f < task.stop; ++f) {
-            for (Index r = 0; r < kRims; ++r, terms += kSumsOfTerm[term_]) {
-                const Index hub = fans_.fans[f].hub / kStagedSize;
-                const Index rim = fans_.fans[f].rims[r] / kStagedSize;
-                if (fans_.pairs[f][r] < 0 || scales[hub] == 0 || scales[rim] == 0) continue;
-                put(fans_.pairs[f][r], PairTotals{terms, &totals_[2 * hub], &totals_[2 * rim]});
-            }
-        }
-    }
-
-    PairTerm term() const { return term_; }
-
-  private:
-    double* vector(Index i) const { return vectors_.data() + i * kernels_.lanes; }
-
-    const PairSumKernels& kernels_ = SYNCHRA_KERNELS(pair_sums);
-    PairTerm term_;
-    const Fans& fans_;
-    Index n_channels_, fan_size_;
-    std::vector<double> totals_;
-    Scratch<double> vectors_;
-};
-
 /// One thread's pass over windows, a stretch of all channels at a time.
 class WindowSums {
   public:
-    WindowSums(const std::vector<PairTerm>& terms, const Fans& fans, const PairedChannels& used)
-        : used_(used),
+    WindowSums(PairTerm term, const Fans& fans, const PairedChannels& used)
+        : term_(term),
+          fans_(fans),
+          used_(used),
+          totals_(2 * used.size() + fans.fans.size() * kRims * kSumsOfTerm[term]),
+          vectors_(totals_.size() * kernels_.lanes),
           staged_(used.size() * kStagedSize),
           starts_(used.size()),
           upcoming_(used.size()),
           scales_(used.size()) {
-        for (const PairTerm term : terms) sums_.emplace_back(term, fans, used.size());
+        std::fill_n(vectors_.data(), totals_.size() * kernels_.lanes, 0.0);
+        std::fill_n(staged_.data(), used.size() * kStagedSize, 0.0);
     }
 
-    /// Calls `put(term, pair, totals)`.
-    template <class Put>
-    void measure(const ComplexBatch& data, Windows windows, const WindowTask& task, Worker& worker,
-                 const Put& put) {
+    void add(const ComplexBatch& data, Windows windows, const WindowTask& task, Worker& worker) {
         const Index n = windows.length, ahead = distance_to_next(data, windows, task);
         for_used_channels(data, windows, used_, task, worker, [&](Index c, const Complex* z) {
             const Survey<Complex> found = survey(z, n);
@@ -124,9 +72,22 @@ class WindowSums {
             if (t / kStretch % patience == patience - 1) worker.checkpoint();
             add_stretch(t, std::min(kStretch, n - t), task);
         }
-        for (TermSums& sums : sums_) {
-            sums.finish(task, scales_,
-                        [&](Index pair, PairTotals totals) { put(sums.term(), pair, totals); });
+    }
+
+    /// Ends a window: calls `put(pair, totals)` for each pair of usable channels.
+    template <class Put>
+    void finish(const WindowTask& task, const Put& put) {
+        const Index n_sums = kSumsOfTerm[term_], n_moments = 2 * used_.size();
+        const double* terms = totals_.data() + n_moments;
+        kernels_.collect(vector(0), n_moments + (task.stop - task.first) * kRims * n_sums,
+                         totals_.data());
+        for (Index f = task.first; f < task.stop; ++f) {
+            for (Index r = 0; r < kRims; ++r, terms += n_sums) {
+                const double* hub = &totals_[2 * (fans_.fans[f].hub / kStagedSize)];
+                const double* rim = &totals_[2 * (fans_.fans[f].rims[r] / kStagedSize)];
+                if (fans_.pairs[f][r] < 0 || std::isnan(hub[0] + rim[0])) continue;
+                put(fans_.pairs[f][r], PairTotals{terms, hub, rim});
+            }
         }
     }
 
@@ -140,38 +101,45 @@ class WindowSums {
     }
 
     void add_stretch(Index t, Index n, const WindowTask& task) {
-        Upcoming upcoming{upcoming_.data(), used_.size(), 2 * t, (n + 3) / 4};
-        for (TermSums& sums : sums_) {
-            for (Index c = 0; c < used_.size(); ++c) {
-                sums.stage(c, starts_[c] + t, n, scales_[c], staged_.data());
-            }
-            sums.add(staged_.data(), task, upcoming);
-            upcoming.n_rows = 0;
+        const auto stage = term_ == kLagTerms ? kernels_.stage_parts : kernels_.stage_polar;
+        for (Index c = 0; c < used_.size(); ++c) {
+            stage(as_doubles(starts_[c] + t), n, scales_[c], &staged_[c * kStagedSize],
+                  vector(2 * c));
         }
+        kernels_.add[term_](staged_.data(), &fans_.fans[task.first], task.stop - task.first,
+                            vector(2 * used_.size()),
+                            {upcoming_.data(), used_.size(), 2 * t, (n + 3) / 4});
     }
 
+    double* vector(Index i) const { return vectors_.data() + i * kernels_.lanes; }
+
+    const PairSumKernels& kernels_ = SYNCHRA_KERNELS(pair_sums);
+    PairTerm term_;
+    const Fans& fans_;
     const PairedChannels& used_;
-    std::vector<TermSums> sums_;
-    Scratch<double> staged_;
+    /// Two moments for each channel, then the sums of the pairs; and a vector for each of them.
+    std::vector<double> totals_;
+    Scratch<double> vectors_, staged_;
     std::vector<const Complex*> starts_;
     std::vector<const double*> upcoming_;
-    /// Zero for a channel that is unusable.
+    /// Zero for a channel that is unusable, which makes its moments NaN.
     std::vector<double> scales_;
 };
 
-/// Calls `put(term, row, window, totals)` for each usable pair in each window.
+/// Calls `put(row, window, totals)` for each usable pair in each window.
 template <class Put>
-void sum_terms(const ComplexBatch& data, Windows windows, const Pairs& pairs,
-               const std::vector<PairTerm>& terms, const Execution& execution, const Put& put) {
+void sum_terms(const ComplexBatch& data, Windows windows, const Pairs& pairs, PairTerm term,
+               const Execution& execution, const Put& put) {
     require(windows.length >= 2, "n_window must be at least 2, got ", windows.length);
     const PairedChannels used(pairs, data.n_channels);
     const Fans fans(used);
     const WindowTasks tasks(data.n_items, windows.count(data.n_times), fans.fans.size(), execution);
     parallel(pairs.rows() > 0 ? tasks.size() : 0, execution, [&](Worker& worker) {
-        WindowSums sums(terms, fans, used);
+        WindowSums sums(term, fans, used);
         tasks.work(worker, [&](const WindowTask& task) {
-            sums.measure(data, windows, task, worker, [&](PairTerm term, Index p, PairTotals all) {
-                put(term, task.item * pairs.rows() + p, task.window, all);
+            sums.add(data, windows, task, worker);
+            sums.finish(task, [&](Index pair, PairTotals totals) {
+                put(task.item * pairs.rows() + pair, task.window, totals);
             });
         });
     });
@@ -183,17 +151,24 @@ RowMatrix blank_by_pair(const ComplexBatch& data, Windows windows, const Pairs& 
 
 bool needs_phasors(Locking method) { return method == Locking::plv || method == Locking::ciplv; }
 
-double locking(Locking method, PairTotals totals, double n) {
+double locking(Locking method, PairTerm term, PairTotals totals, double n) {
     const double* s = totals.terms;
-    if (needs_phasors(method)) {
-        const double re = s[0] / n, im = std::abs(s[1] / n);
-        if (!std::isfinite(re + im)) return kNoValue;
-        if (method == Locking::plv) return std::min(std::sqrt(re * re + im * im), 1.0);
-        const double room = std::max({(1 - re) * (1 + re), im * im, 64 * kRounding});
-        return im > kLeastLag ? im / std::sqrt(room) : 0;
+    if (method == Locking::pli) return std::abs(s[4]) / n;
+    if (method == Locking::wpli) {
+        s += term == kLockingTerms ? 2 : 0;
+        const bool lags = s[1] * s[1] > kLeastLag * kLeastLag * totals.hub[0] * totals.rim[0];
+        return lags ? std::abs(s[0]) / s[1] : 0;
     }
-    if (s[1] <= kLeastLag * std::sqrt(totals.hub[0] * totals.rim[0])) return 0;
-    return method == Locking::pli ? std::abs(s[2]) / n : std::abs(s[0]) / s[1];
+    const double re = s[0] / n, im = std::abs(s[1] / n);
+    if (method == Locking::plv) return std::min(std::sqrt(re * re + im * im), 1.0);
+    const double room = std::max({(1 - re) * (1 + re), im * im, 64 * kRounding});
+    return im > kLeastLag ? im / std::sqrt(room) : 0;
+}
+
+/// The cheapest that serves all the methods.
+PairTerm term_for(const std::vector<Locking>& methods) {
+    if (std::all_of(methods.begin(), methods.end(), needs_phasors)) return kPhasorTerms;
+    return methods == std::vector{Locking::wpli} ? kLagTerms : kLockingTerms;
 }
 
 /// Pearson's r from the sums of a b, of a and a^2, and of b and b^2.
@@ -205,9 +180,9 @@ double correlation(double product, double a, double a2, double b, double b2, dou
 
 double orthogonal_correlation(PairTotals totals, bool keep_sign, double n) {
     const auto [s, x, y] = totals;
-    if (s[2] <= kLeastLag * kLeastLag * x[0]) return 0;
-    const double with_y = correlation(s[4], s[0], s[2], y[1], y[0], n);
-    const double with_x = correlation(s[4], s[1], s[3], x[1], x[0], n);
+    if (s[1] <= kLeastLag * kLeastLag * x[0]) return 0;
+    const double with_y = correlation(s[4], s[0], s[1], y[1], y[0], n);
+    const double with_x = correlation(s[4], s[2], s[3], x[1], x[0], n);
     return (keep_sign ? with_x + with_y : std::abs(with_x) + std::abs(with_y)) / 2;
 }
 
@@ -217,19 +192,13 @@ std::vector<RowMatrix> phase_locking(const ComplexBatch& analytic, Windows windo
                                      const std::vector<Locking>& methods, const Pairs& pairs,
                                      const Execution& execution) {
     require(!methods.empty(), "methods must hold at least one method");
-    const auto has = [&](Locking m) { return std::count(methods.begin(), methods.end(), m) > 0; };
-    std::vector<PairTerm> terms;
-    if (has(Locking::plv) || has(Locking::ciplv)) terms.push_back(kPhasorTerms);
-    if (has(Locking::pli) || has(Locking::wpli)) {
-        terms.push_back(has(Locking::pli) ? kLagAndSignTerms : kLagTerms);
-    }
+    const PairTerm term = term_for(methods);
     std::vector<RowMatrix> results(methods.size());
     for (RowMatrix& result : results) result = blank_by_pair(analytic, windows, pairs);
-    sum_terms(analytic, windows, pairs, terms, execution,
-              [&](PairTerm term, Index row, Index window, PairTotals totals) {
+    sum_terms(analytic, windows, pairs, term, execution,
+              [&](Index row, Index window, PairTotals totals) {
                   for (std::size_t m = 0; m < methods.size(); ++m) {
-                      if (needs_phasors(methods[m]) != (term == kPhasorTerms)) continue;
-                      results[m](row, window) = locking(methods[m], totals, windows.length);
+                      results[m](row, window) = locking(methods[m], term, totals, windows.length);
                   }
               });
     return results;
@@ -239,10 +208,11 @@ RowMatrix envelope_correlation(const ComplexBatch& analytic, Windows windows, co
                                EnvelopeOptions options, const Execution& execution) {
     RowMatrix result = blank_by_pair(analytic, windows, pairs);
     const double n = windows.length;
-    sum_terms(analytic, windows, pairs, {options.orthogonalize ? kOrthogonalTerms : kEnvelopeTerms},
-              execution, [&](PairTerm term, Index row, Index window, PairTotals totals) {
+    const PairTerm term = options.orthogonalize ? kOrthogonalTerms : kEnvelopeTerms;
+    sum_terms(analytic, windows, pairs, term, execution,
+              [&](Index row, Index window, PairTotals totals) {
                   const auto [s, x, y] = totals;
-                  result(row, window) = term == kOrthogonalTerms
+                  result(row, window) = options.orthogonalize
                                             ? orthogonal_correlation(totals, options.keep_sign, n)
                                             : correlation(s[0], x[1], x[0], y[1], y[0], n);
               });

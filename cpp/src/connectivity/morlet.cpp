@@ -1,6 +1,10 @@
-// The epochs come in blocks, each transformed once. Then every wavelet is a task of its own: it
-// convolves the block into tiles of times, and adds each tile to the sums of all pairs while it is
-// in cache.
+// The epochs come in blocks, each transformed once. Then every wavelet is a task of its own. It
+// convolves a few epochs into tiles of one vector of times, each small enough for the nearest
+// cache, and adds a tile to the sums of all pairs at once.
+#if defined(__linux__)
+#include <sys/mman.h>
+#endif
+
 #include "connectivity/estimates.hpp"
 #include "connectivity/kernels/wavelets.hpp"
 #include "runtime/pairs.hpp"
@@ -11,7 +15,21 @@ namespace {
 
 using namespace detail;
 
-constexpr Index kMostEpochsAtOnce = 12, kMostBlockBytes = Index{1} << 26;
+/// A group of epochs is convolved at once, and a block of groups is transformed at once.
+constexpr Index kEpochsInGroup = 12, kMostGroupBytes = Index{1} << 26, kBlockBytes = Index{1} << 24;
+
+/// For n doubles that are yet untouched. Mapping megabytes page by page would take as long as
+/// transforming them.
+double* in_large_pages(double* first, [[maybe_unused]] Index n) {
+#if defined(MADV_HUGEPAGE)
+    constexpr std::size_t kLarge = std::size_t{1} << 21;
+    void* start = first;
+    if (std::size_t bytes = n * sizeof(double); std::align(kLarge, kLarge, start, bytes)) {
+        madvise(start, bytes / kLarge * kLarge, MADV_HUGEPAGE);
+    }
+#endif
+    return first;
+}
 
 double deviation(Wavelet wavelet) { return wavelet.n_cycles / (2 * kPi * wavelet.frequency); }
 
@@ -61,16 +79,16 @@ class MorletConnectivity::State {
           length_(transform_length(wavelets, n_times)),
           decim_(decim),
           n_kept_((n_times - 1) / decim + 1),
-          n_tiles_((n_kept_ + kTileTimes - 1) / kTileTimes),
+          n_tiles_((n_kept_ + lanes_ - 1) / lanes_),
           groups_(groups),
-          pair_size_(count_rows(groups) * kTileTimes),
+          pair_size_(count_rows(groups) * lanes_),
           tables_(length_),
           pair_epochs_(pairs.rows()),
           scales_(used_.size()) {
         Fft fft(length_);
         for (const Wavelet each : wavelets) gains_.push_back(gains_of(each, n_times, tables_, fft));
         const Index size = wavelets.size() * wavelet_size();
-        std::fill_n(sums_.reserve(size), size, 0.0);
+        std::fill_n(in_large_pages(sums_.reserve(size), size), size, 0.0);
     }
 
     void add(const Batch& epochs, const Execution& execution) {
@@ -83,32 +101,47 @@ class MorletConnectivity::State {
             for (Index c; worker.next(c);)
                 find_scale(epochs, used_.channels[c], worker, scales_[c]);
         });
-        const Index fitting = kMostBlockBytes / (48 * length_ * used_.size());
-        const Index at_once =
-            std::clamp<Index>(fitting, 1, std::min(kMostEpochsAtOnce, epochs.n_items));
-        const Index n_batches = (at_once * used_.size() + lanes_ - 1) / lanes_;
-        Block block{Scratch<double>(n_batches * lanes_ * 2 * length_), {}, 0};
-        block.noise.resize(n_batches * lanes_);
-        add_blocks(epochs, at_once, n_batches, block, execution);
+        const Index bytes = length_ * used_.size() * sizeof(Complex);
+        const Index n_each = std::clamp<Index>(kMostGroupBytes / (3 * bytes), 1,
+                                               std::min(kEpochsInGroup, epochs.n_items));
+        const Index n_groups = (epochs.n_items - 1) / n_each + 1;
+        std::vector<Group> block(std::clamp<Index>(kBlockBytes / (n_each * bytes), 1, n_groups));
+        // The tasks of each block are one for each of its groups, and then one for each wavelet.
+        const Index size = block.size(), n_tasks = size + gains_.size();
+        Stages stages;
+        parallel(((n_groups - 1) / size + 1) * n_tasks, execution, [&](Worker& worker) {
+            Scratch<double> tiles, scratch;
+            for (Index task; worker.next(task);) {
+                const Index k = task % n_tasks, first = (task / n_tasks * size + k) * n_each;
+                stages.run(task - k + (k < size ? 0 : size), worker, [&] {
+                    if (k < size) return transform(epochs, first, n_each, block[k], worker);
+                    for (const Group& group : block) {
+                        add_wavelet(group, k - size, tiles, scratch, worker);
+                        if (k == size) count_epochs(group);
+                    }
+                });
+            }
+        });
     }
 
     RowMatrix result(Connectivity method, const std::vector<Bins>& bands,
                      const Execution& execution) const {
-        const Index offset = first_row(method, groups_) * kTileTimes, n_bands = bands.size();
+        const Index offset = first_row(method, groups_) * lanes_, n_bands = bands.size();
         for (const Bins& band : bands) {
             require(0 <= band.first && band.first < band.stop && band.stop <= Index(gains_.size()),
                     "a band must hold some of the ", gains_.size(), " wavelets");
         }
-        RowMatrix values = RowMatrix::Constant(used_.pairs.rows() * n_bands, n_kept_, kNoValue);
-        parallel(values.rows(), execution, [&](Worker& worker) {
-            for (Index row; worker.next(row);) {
-                const Index p = row / n_bands;
-                const auto [first, stop] = bands[row % n_bands];
-                for (Index t = 0; t < n_kept_ && pair_epochs_[p] >= 2; t += kTileTimes) {
-                    const BandOfSums band{sums_of(first, t / kTileTimes, p) + offset, kTileTimes,
-                                          stop - first, wavelet_size()};
-                    estimate(method, band, pair_epochs_[p], std::min(kTileTimes, n_kept_ - t),
-                             &values(row, t));
+        RowMatrix values(used_.pairs.rows() * n_bands, n_kept_);
+        std::fill_n(in_large_pages(values.data(), values.size()), values.size(), kNoValue);
+        parallel(used_.size() > 0 ? n_bands : 0, execution, [&](Worker& worker) {
+            for (Index b; worker.next(b);) {
+                const auto [first, stop] = bands[b];
+                for (Index t = 0; t < n_kept_; ++t) {
+                    if (t % 16 == 15) worker.checkpoint();
+                    const double* sums = sums_of(first, t / lanes_) + offset + t % lanes_;
+                    estimate(method, {sums, lanes_, stop - first, wavelet_size()},
+                             {used_.pairs.rows(), pair_size_, pair_epochs_.data(), &values(b, t),
+                              n_bands * n_kept_});
                 }
             }
         });
@@ -119,106 +152,93 @@ class MorletConnectivity::State {
 
   private:
     /// The spectra of some epochs. A series is epoch * channels + channel.
-    struct Block {
+    struct Group {
         Scratch<double> spectra;
-        /// NaN for a series that is unusable.
+        /// For each series, padded to whole vectors; NaN if it is unusable.
         std::vector<double> noise;
-        Index n_epochs;
+        /// Its EpochsOfPairs.
+        std::vector<std::uint32_t> offsets, ends;
     };
 
-    /// One thread's tiles, as [tile][series].
-    struct Tiles {
-        Scratch<double> tiles, scratch;
-        std::vector<const double*> x, y;
-    };
-
-    /// The tasks of each block are one that transforms it, and one for each wavelet.
-    void add_blocks(const Batch& epochs, Index at_once, Index n_batches, Block& block,
-                    const Execution& execution) {
-        const Index n_each = 1 + gains_.size(), n_blocks = (epochs.n_items - 1) / at_once + 1;
-        Stages stages;
-        parallel(n_blocks * n_each, execution, [&](Worker& worker) {
-            Tiles own{Scratch<double>(n_tiles_ * n_batches * lanes_ * kTileSize),
-                      Scratch<double>(2 * lanes_ * length_), std::vector<const double*>(at_once),
-                      std::vector<const double*>(at_once)};
-            for (Index task; worker.next(task);) {
-                const Index k = task % n_each, first = task / n_each * at_once;
-                stages.run(k == 0 ? task : task - k + 1, worker, [&] {
-                    if (k > 0) return add_wavelet(block, k - 1, own, worker);
-                    block.n_epochs = std::min(at_once, epochs.n_items - first);
-                    transform(epochs, first, block, worker);
-                });
-            }
-        });
-    }
-
-    void transform(const Batch& epochs, Index first_epoch, Block& block, Worker& worker) {
-        const Index n = used_.size(), n_series = block.n_epochs * n;
+    /// At most `count` epochs from `first` on.
+    void transform(const Batch& epochs, Index first, Index count, Group& group,
+                   Worker& worker) const {
+        const Index n = used_.size(),
+                    n_series = std::clamp<Index>(epochs.n_items - first, 0, count) * n;
+        group.noise.assign((n_series + lanes_ - 1) / lanes_ * lanes_, kNoValue);
+        const Index size = group.noise.size() * 2 * length_;
+        if (first < epochs.n_items) in_large_pages(group.spectra.reserve(size), size);
         std::vector<const double*> rows(lanes_);
         std::vector<double> scales(lanes_);
-        for (Index first = 0; first < n_series; first += lanes_) {
+        for (Index batch = 0; batch < n_series; batch += lanes_) {
             worker.checkpoint();
             for (Index k = 0; k < lanes_; ++k) {
-                const Index i = std::min(first + k, n_series - 1);
-                rows[k] = epochs.row(first_epoch + i / n, used_.channels[i % n]);
+                const Index i = std::min(batch + k, n_series - 1);
+                rows[k] = epochs.row(first + i / n, used_.channels[i % n]);
                 scales[k] = scales_[i % n];
                 const Survey<double> found = survey(rows[k], n_times_);
-                block.noise[i] = found.usable ? rounding_noise(found, scales[k]) : kNoValue;
+                if (found.usable) group.noise[i] = rounding_noise(found, scales[k]);
             }
             kernels_.forward(tables_.passes(), rows.data(), scales.data(), n_times_,
-                             &block.spectra[first * 2 * length_]);
+                             &group.spectra[batch * 2 * length_]);
         }
-        for (Index i = 0; i < n_series; ++i) {
-            channel_epochs[used_.channels[i % n]] += std::isnan(block.noise[i]) ? 0 : 1;
-        }
+        list_pairs(n_series, group);
+    }
+
+    /// A pair has the epochs in which both of its channels are usable.
+    void list_pairs(Index n_series, Group& group) const {
+        group.offsets.clear();
+        group.ends.clear();
         for (Index p = 0; p < used_.pairs.rows(); ++p) {
-            each_usable(block, p, [&](Index /*x*/, Index /*y*/) { ++pair_epochs_[p]; });
+            for (Index epoch = 0; epoch < n_series; epoch += used_.size()) {
+                const Index x = epoch + used_.pairs(p, 0), y = epoch + used_.pairs(p, 1);
+                if (std::isnan(group.noise[x] + group.noise[y])) continue;
+                for (const Index series : {x, y}) group.offsets.push_back(series * series_size());
+            }
+            group.ends.push_back(group.offsets.size() / 2);
         }
     }
 
-    /// Calls `visit` with the two series of a pair in each epoch in which both are usable.
-    template <class Visit>
-    void each_usable(const Block& block, Index p, const Visit& visit) const {
-        for (Index e = 0; e < block.n_epochs; ++e) {
-            const Index x = e * used_.size() + used_.pairs(p, 0),
-                        y = e * used_.size() + used_.pairs(p, 1);
-            if (!std::isnan(block.noise[x] + block.noise[y])) visit(x, y);
+    void count_epochs(const Group& group) {
+        for (std::size_t i = 0; i < group.noise.size(); ++i) {
+            channel_epochs[used_.channels[i % used_.size()]] += std::isnan(group.noise[i]) ? 0 : 1;
+        }
+        for (std::size_t p = 0; p < group.ends.size(); ++p) {
+            pair_epochs_[p] += group.ends[p] - (p > 0 ? group.ends[p - 1] : 0);
         }
     }
 
-    void add_wavelet(const Block& block, Index wavelet, Tiles& own, Worker& worker) {
-        const Index n_series = (block.n_epochs * used_.size() + lanes_ - 1) / lanes_ * lanes_;
-        std::vector<TileTarget> targets(lanes_);
+    void add_wavelet(const Group& group, Index wavelet, Scratch<double>& tiles,
+                     Scratch<double>& scratch, Worker& worker) const {
+        if (group.offsets.empty()) return;
+        const Index n_series = group.noise.size(), tile_size = n_series * series_size();
+        const double* const before = tiles.data();
+        if (tiles.reserve(n_tiles_ * tile_size) != before)
+            in_large_pages(tiles.data(), n_tiles_ * tile_size);
+        scratch.reserve(2 * lanes_ * length_);
         for (Index first = 0; first < n_series; first += lanes_) {
             worker.checkpoint();
-            for (Index k = 0; k < lanes_; ++k) {
-                targets[k] = {&own.tiles[(first + k) * kTileSize], block.noise[first + k]};
-            }
-            kernels_.convolve(tables_.passes(), &block.spectra[first * 2 * length_],
-                              as_doubles(gains_[wavelet].data()), decim_, n_kept_, targets.data(),
-                              n_series * kTileSize, own.scratch.data());
+            kernels_.convolve(tables_.passes(), &group.spectra[first * 2 * length_],
+                              as_doubles(gains_[wavelet].data()), decim_, n_kept_,
+                              &group.noise[first], &tiles[first * series_size()], tile_size,
+                              scratch.data());
         }
-        const auto add_epochs = SYNCHRA_KERNELS(cross_spectra).add_epochs;
+        const EpochsOfPairs pairs{group.offsets.data(), group.ends.data(), used_.pairs.rows(),
+                                  tile_size};
         for (Index tile = 0; tile < n_tiles_; ++tile) {
-            worker.checkpoint();
-            const double* series = &own.tiles[tile * n_series * kTileSize];
-            for (Index p = 0; p < used_.pairs.rows(); ++p) {
-                Index n = 0;
-                each_usable(block, p, [&](Index x, Index y) {
-                    own.x[n] = series + x * kTileSize;
-                    own.y[n++] = series + y * kTileSize;
-                });
-                add_epochs(own.x.data(), own.y.data(), n, {kTileTimes, 1}, groups_,
-                           sums_of(wavelet, tile, p));
-            }
+            if (tile % 16 == 0) worker.checkpoint();
+            crossing_.add_pairs(&tiles[tile * tile_size], pairs, groups_, sums_of(wavelet, tile));
         }
     }
 
+    Index series_size() const { return spectrum_size({lanes_, 1}); }
+    /// The sums are [wavelet][tile][pair][row][lane].
     Index wavelet_size() const { return n_tiles_ * used_.pairs.rows() * pair_size_; }
-    double* sums_of(Index wavelet, Index tile, Index pair) const {
-        return &sums_[wavelet * wavelet_size() + (tile * used_.pairs.rows() + pair) * pair_size_];
+    double* sums_of(Index wavelet, Index tile) const {
+        return &sums_[wavelet * wavelet_size() + tile * used_.pairs.rows() * pair_size_];
     }
 
+    const CrossSpectraKernels& crossing_ = SYNCHRA_KERNELS(cross_spectra);
     const WaveletKernels& kernels_ = SYNCHRA_KERNELS(wavelets);
     PairedChannels used_;
     Index lanes_ = kernels_.lanes, n_times_, length_, decim_, n_kept_, n_tiles_;

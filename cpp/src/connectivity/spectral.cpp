@@ -90,7 +90,8 @@ void SpectralConnectivity::add(const Batch& epochs, const Execution& execution) 
                 Scratch<double>(per_block * n_channels_ * spectrum_size(shape)),
                 std::vector<char>(per_block * n_channels_)};
     // The tasks are the channels' scales, and then for each block its series and its pairs. Eight
-    // series fill the vector lanes.
+    // series fill the vector lanes. Threads wait for each other twice in a block, and read each
+    // other's spectra, which bounds what a second core gains.
     const Index run = std::max<Index>(8, kSamplesPerTask / tapers_.size() / 8 * 8);
     const Index n_runs = pieces(per_block * n_channels_, run);
     const Index n_each = n_runs + pieces(pairs_.rows(), kPairsPerTask);
@@ -156,7 +157,7 @@ RowMatrix SpectralConnectivity::result(Connectivity method, const Execution& exe
                 double value = 0;
                 const BandOfSums band{&sums_(p, offset + bands_[b].first), width,
                                       bands_[b].stop - bands_[b].first, 1};
-                estimate(method, band, pair_epochs_[p], 1, &value);
+                estimate(method, band, {1, 0, &pair_epochs_[p], &value, 0});
                 const Index i = pairs_(p, 0), j = pairs_(p, 1);
                 matrix(i * n_channels_ + j, b) = value;
                 matrix(j * n_channels_ + i, b) = mirrored(method, value);

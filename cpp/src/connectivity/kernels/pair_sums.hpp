@@ -20,13 +20,15 @@ struct Fan {
 /// With x the hub, y the rim, S = x conj(y), U = S / |S| and I = Im S.
 enum PairTerm {
     kPhasorTerms,      ///< Re U, Im U
-    kEnvelopeTerms,    ///< |x| |y|
-    kOrthogonalTerms,  ///< p, q, p^2, q^2, |I|, for p = |I| / |y| and q = |I| / |x|
     kLagTerms,         ///< I, |I|
-    kLagAndSignTerms,  ///< I, |I|, sign(I)
+    kLockingTerms,     ///< Re U, Im U, I, |I|, and the sign of Im U where it is past kLeastLag
+    kEnvelopeTerms,    ///< |x| |y|
+    kOrthogonalTerms,  ///< p, p^2, q, q^2, |I|, for p = |I| / |y| and q = |I| / |x|
     kPairTerms,
 };
-constexpr Size kSumsOfTerm[kPairTerms] = {2, 1, 5, 2, 3};
+constexpr Size kSumsOfTerm[kPairTerms] = {2, 2, 5, 1, 5};
+/// A lag below this many radians may be the rounding error of a filter.
+constexpr double kLeastLag = 1e-9;
 
 /// Lines of memory to fetch while a kernel works: `n_lines` from each of the `rows` in turn.
 struct Upcoming {
@@ -36,12 +38,12 @@ struct Upcoming {
 
 struct PairSumKernels {
     Size lanes;
-    /// Stages n <= kStretch complex samples times `scale`, and adds to the vector of sums of |z|^2.
+    /// Stages n <= kStretch complex samples times `scale`, which brings their peak near one, and
+    /// adds to the vector of sums of |z|^2. That becomes NaN if a sample is zero beside the peak.
     void (*stage_parts)(const double* z, Size n, double scale, double* staged, double* moments);
-    /// Stages the unit phasors and amplitudes, and adds to the vectors of sums of |z|^2 and |z|.
-    /// A sample of zero gives NaN.
+    /// The same with the unit phasors and amplitudes, and a second vector for the sums of |z|.
     void (*stage_polar)(const double* z, Size n, double scale, double* staged, double* moments);
-    /// Adds a stretch to sums[fan][rim][sum]. The terms from kLagTerms on take `stage_parts`.
+    /// Adds a stretch to sums[fan][rim][sum]. Only kLagTerms takes `stage_parts`.
     void (*add[kPairTerms])(const double* staged, const Fan* fans, Size n_fans, double* sums,
                             Upcoming upcoming);
     /// The sum of the lanes of each of n vectors, which are then set to zero.

@@ -6,7 +6,9 @@
 namespace synchra::SYNCHRA_LEVEL {
 namespace {
 
-constexpr Size N = kLanes;
+constexpr Size N = kLanes, kRows = kFirstCoefficientRow + 2;
+/// Tiles lie far apart, so each is fetched this many ahead.
+constexpr Size kLead = 4;
 
 void forward(const Passes& plan, const double* const* x, const double* scales, Size n,
              double* spectra) {
@@ -20,14 +22,16 @@ void forward(const Passes& plan, const double* const* x, const double* scales, S
 }
 
 void convolve(const Passes& plan, const double* spectra, const double* gains, Size decim,
-              Size n_kept, const TileTarget* targets, Size tile_step, double* scratch) {
+              Size n_kept, const double* noise, double* tiles, Size tile_step, double* scratch) {
     auto* points = reinterpret_cast<Planar*>(scratch);
     for (Size i = 0; i < plan.n; ++i) {
         const Planar point = {load(spectra + 2 * i * N), load(spectra + (2 * i + 1) * N)};
         points[i] = turned<false>(point, splat_complex(gains + 2 * i));
     }
     transform_lanes<true>(plan, points);
-    for (Size t = 0; t < (n_kept + kTileTimes - 1) / kTileTimes * kTileTimes; t += N) {
+    for (Size t = 0; t < n_kept; t += N, tiles += tile_step) {
+        for (Size i = 0; i < N * kRows * N; i += 8)
+            __builtin_prefetch(tiles + kLead * tile_step + i, 1);
         F64 re[N], im[N];
         SYNCHRA_EACH(k) {
             const Planar& point = points[min(t + k, n_kept - 1) * decim];
@@ -37,12 +41,12 @@ void convolve(const Passes& plan, const double* spectra, const double* gains, Si
         transpose(re);
         transpose(im);
         SYNCHRA_EACH(k) {
-            double* at = targets[k].first + t / kTileTimes * tile_step + t % kTileTimes;
+            double* at = tiles + k * kRows * N;
             const F64 magnitude = sqrt(fma(re[k], re[k], im[k] * im[k]));
-            store(at + kMagnitudeRow * kTileTimes, magnitude);
-            store(at + kErrorRow * kTileTimes, magnitude * kRelativeError + targets[k].noise);
-            store(at + kFirstCoefficientRow * kTileTimes, re[k]);
-            store(at + (kFirstCoefficientRow + 1) * kTileTimes, im[k]);
+            store(at + kMagnitudeRow * N, magnitude);
+            store(at + kErrorRow * N, magnitude * kRelativeError + noise[k]);
+            store(at + kFirstCoefficientRow * N, re[k]);
+            store(at + (kFirstCoefficientRow + 1) * N, im[k]);
         }
     }
 }

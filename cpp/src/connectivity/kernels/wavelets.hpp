@@ -7,15 +7,6 @@
 
 namespace synchra {
 
-/// Times leave in tiles of this many, each laid out as a spectrum of cross_spectra.hpp.
-constexpr Size kTileTimes = 16, kTileSize = 4 * kTileTimes;
-
-/// Where the tiles of a series go, and the rounding error of each of its values.
-struct TileTarget {
-    double* first;
-    double noise;
-};
-
 struct WaveletKernels {
     Size lanes;
     /// The spectra of `lanes` real series x[k] * scales[k] of n samples, padded with zeros: plan.n
@@ -23,9 +14,12 @@ struct WaveletKernels {
     void (*forward)(const Passes& plan, const double* const* x, const double* scales, Size n,
                     double* spectra);
     /// Multiplies them by a wavelet's plan.n complex gains, transforms back in `scratch`, and
-    /// writes every `decim`-th time until there are `n_kept`. Tiles are `tile_step` doubles apart.
+    /// writes every `decim`-th time until there are `n_kept`. Each vector of times is a tile,
+    /// `tile_step` doubles after the last, with a spectrum (cross_spectra.hpp) for each series in
+    /// turn. `noise` is the rounding error of each series.
     void (*convolve)(const Passes& plan, const double* spectra, const double* gains, Size decim,
-                     Size n_kept, const TileTarget* targets, Size tile_step, double* scratch);
+                     Size n_kept, const double* noise, double* tiles, Size tile_step,
+                     double* scratch);
 };
 SYNCHRA_DECLARE_KERNELS(WaveletKernels, wavelets)
 

@@ -59,47 +59,62 @@ BandSums band_sums(const double* x, const double* y, Size width, Size first, Siz
     return {sum(imag), sum(absolute), sum(square), sum(unit), sum(absolute_unit)};
 }
 
-/// The sums of a vector of bins stay in registers while the epochs pass.
+/// The sums of one vector of bins, which stay in registers while the epochs pass.
+template <unsigned Groups, bool OneTaper>
+struct EpochSums {
+    static constexpr Size kPhase = (Groups & kCoherenceSums) != 0 ? kCoherenceRows : 0;
+    static constexpr Size kLag = kPhase + ((Groups & kPhaseSums) != 0 ? kPhaseRows : 0);
+    static constexpr Size kSign = kLag + ((Groups & kLagSums) != 0 ? kLagRows : 0);
+    static constexpr Size kRows = kSign + ((Groups & kSignSums) != 0 ? 1 : 0);
+    F64 total[kRows];
+
+    SYNCHRA_INLINE void read(const double* sums, Size width) {
+        SYNCHRA_UNROLL for (Size r = 0; r < kRows; ++r) total[r] = load(sums + r * width);
+    }
+    SYNCHRA_INLINE void write(double* sums, Size width) const {
+        SYNCHRA_UNROLL for (Size r = 0; r < kRows; ++r) store(sums + r * width, total[r]);
+    }
+
+    SYNCHRA_INLINE void add(const Cross& s) {
+        if constexpr (kPhase > 0) {
+            total[0] += s.re;
+            total[1] += s.im;
+            total[2] = fma(s.x_magnitude, s.x_magnitude, total[2]);
+            total[3] = fma(s.y_magnitude, s.y_magnitude, total[3]);
+        }
+        if constexpr (kLag > kPhase) {
+            const F64 inverse = reciprocal(OneTaper ? s.x_magnitude * s.y_magnitude
+                                                    : sqrt(fma(s.re, s.re, s.im * s.im)));
+            total[kPhase] = fma(s.re, inverse, total[kPhase]);
+            total[kPhase + 1] = fma(s.im, inverse, total[kPhase + 1]);
+        }
+        if constexpr (kSign > kLag) {
+            total[kLag] += s.im;
+            total[kLag + 1] += abs(s.im);
+            total[kLag + 2] = fma(s.im, s.im, total[kLag + 2]);
+        }
+        if constexpr (kRows > kSign) {
+            const F64 sign = F64((I64(s.im) & INT64_MIN) | I64(splat(1.0)));
+            total[kSign] += s.im != F64{} ? sign : F64{};
+        }
+    }
+};
+
 template <unsigned Groups, bool OneTaper>
 void add_groups(const double* const* x, const double* const* y, Size n_epochs, SpectrumShape shape,
                 double* sums) {
-    constexpr Size kPhase = (Groups & kCoherenceSums) != 0 ? kCoherenceRows : 0;
-    constexpr Size kLag = kPhase + ((Groups & kPhaseSums) != 0 ? kPhaseRows : 0);
-    constexpr Size kSign = kLag + ((Groups & kLagSums) != 0 ? kLagRows : 0);
-    constexpr Size kRows = kSign + ((Groups & kSignSums) != 0 ? 1 : 0);
     if (OneTaper) shape.n_tapers = 1;
     for (Size k = 0; k < shape.width; k += kLanes) {
-        F64 total[kRows];
-        SYNCHRA_UNROLL for (Size r = 0; r < kRows; ++r) total[r] = load(sums + r * shape.width + k);
-        for (Size e = 0; e < n_epochs; ++e) {
-            const Cross s = cross(x[e] + k, y[e] + k, shape);
-            if constexpr (kPhase > 0) {
-                total[0] += s.re;
-                total[1] += s.im;
-                total[2] = fma(s.x_magnitude, s.x_magnitude, total[2]);
-                total[3] = fma(s.y_magnitude, s.y_magnitude, total[3]);
-            }
-            if constexpr (kLag > kPhase) {
-                const F64 inverse = reciprocal(OneTaper ? s.x_magnitude * s.y_magnitude
-                                                        : sqrt(fma(s.re, s.re, s.im * s.im)));
-                total[kPhase] = fma(s.re, inverse, total[kPhase]);
-                total[kPhase + 1] = fma(s.im, inverse, total[kPhase + 1]);
-            }
-            if constexpr (kSign > kLag) {
-                total[kLag] += s.im;
-                total[kLag + 1] += abs(s.im);
-                total[kLag + 2] = fma(s.im, s.im, total[kLag + 2]);
-            }
-            if constexpr (kRows > kSign) {
-                const F64 sign = F64((I64(s.im) & INT64_MIN) | I64(splat(1.0)));
-                total[kSign] += s.im != F64{} ? sign : F64{};
-            }
-        }
-        SYNCHRA_UNROLL for (Size r = 0; r < kRows; ++r) store(sums + r * shape.width + k, total[r]);
+        EpochSums<Groups, OneTaper> column;
+        column.read(sums + k, shape.width);
+        for (Size e = 0; e < n_epochs; ++e) column.add(cross(x[e] + k, y[e] + k, shape));
+        column.write(sums + k, shape.width);
     }
 }
 
-template <unsigned Groups = kCoherenceSums | kPhaseSums | kLagSums | kSignSums>
+constexpr unsigned kAllSums = kCoherenceSums | kPhaseSums | kLagSums | kSignSums;
+
+template <unsigned Groups = kAllSums>
 void add_epochs(const double* const* x, const double* const* y, Size n_epochs, SpectrumShape shape,
                 unsigned groups, double* sums) {
     if (groups == Groups) {
@@ -110,8 +125,32 @@ void add_epochs(const double* const* x, const double* const* y, Size n_epochs, S
     }
 }
 
+template <unsigned Groups = kAllSums>
+void add_pairs(const double* spectra, EpochsOfPairs pairs, unsigned groups, double* sums) {
+    if constexpr (Groups > 1) {
+        if (groups != Groups) return add_pairs<Groups - 1>(spectra, pairs, groups, sums);
+    }
+    constexpr Size kSumsAhead = 256;
+    const std::uint32_t* at = pairs.offsets;
+    const Size step = pairs.size / max(pairs.n_pairs, Size{1}) + 1;
+    for (Size p = 0, fetched = 0; p < pairs.n_pairs;
+         ++p, sums += EpochSums<Groups, true>::kRows * kLanes) {
+        EpochSums<Groups, true> column;
+        SYNCHRA_UNROLL for (Size i = 0; i < column.kRows * kLanes; i += 8)
+            __builtin_prefetch(sums + kSumsAhead + i, 1);
+        for (const Size stop = (p + 1) * step; fetched < min(stop, pairs.size); fetched += 8) {
+            __builtin_prefetch(spectra + pairs.size + fetched, 0, 2);
+        }
+        column.read(sums, kLanes);
+        for (; at < pairs.offsets + 2 * Size{pairs.ends[p]}; at += 2) {
+            column.add(cross(spectra + at[0], spectra + at[1], {kLanes, 1}));
+        }
+        column.write(sums, kLanes);
+    }
+}
+
 }  // namespace
 
-const CrossSpectraKernels cross_spectra = {finish, band_sums, add_epochs<>};
+const CrossSpectraKernels cross_spectra = {finish, band_sums, add_epochs<>, add_pairs<>};
 
 }  // namespace synchra::SYNCHRA_LEVEL

@@ -36,6 +36,15 @@ enum EpochSumGroup : unsigned {
 };
 constexpr Size kCoherenceRows = 4, kPhaseRows = 2, kLagRows = 3;
 
+/// The epochs of many pairs in spectra that are one vector wide, with one taper. Pair p is the
+/// entries ends[p - 1] to ends[p] - 1, each two offsets into the spectra.
+struct EpochsOfPairs {
+    const std::uint32_t *offsets, *ends;
+    Size n_pairs;
+    /// The doubles of those spectra. As many after them are fetched for the next call.
+    Size size;
+};
+
 struct CrossSpectraKernels {
     /// Fills in the first two rows; `noise` is the rounding error that every bin has.
     void (*finish)(double* spectrum, SpectrumShape shape, double noise);
@@ -45,6 +54,8 @@ struct CrossSpectraKernels {
     /// Adds the spectra x[e] and y[e] of `n_epochs`, in order, to the rows of `groups` in `sums`.
     void (*add_epochs)(const double* const* x, const double* const* y, Size n_epochs,
                        SpectrumShape shape, unsigned groups, double* sums);
+    /// The same for many pairs, whose sums follow one another.
+    void (*add_pairs)(const double* spectra, EpochsOfPairs pairs, unsigned groups, double* sums);
 };
 SYNCHRA_DECLARE_KERNELS(CrossSpectraKernels, cross_spectra)
 

@@ -74,6 +74,27 @@ double dot(const double* a, const double* b, Size n) {
     return sum(even + odd);
 }
 
+/// Adds a row of a lower triangle, and the column that mirrors it, to p = A u.
+SYNCHRA_INLINE void multiply_line(const double* line, Size i, const double* u, double* p) {
+    constexpr Size N = 2;
+    const F64 ui = splat(u[i]);
+    F64 total[N] = {};
+    Size j = 0;
+    for (; j + N * kLanes <= i; j += N * kLanes) {
+        SYNCHRA_EACH(k) {
+            const F64 entries = load_once(line + j + k * kLanes);
+            total[k] = fma(entries, load(u + j + k * kLanes), total[k]);
+            store(p + j + k * kLanes, fma(entries, ui, load(p + j + k * kLanes)));
+        }
+    }
+    double rest = line[i] * u[i];
+    for (; j < i; ++j) {
+        rest += line[j] * u[j];
+        p[j] += line[j] * u[i];
+    }
+    p[i] = sum(total[0] + total[1]) + rest;
+}
+
 void reduce_row_alone(double* a, Size row, double* diagonal, double* squares, double* p) {
     double* u = a + packed(row);
     diagonal[row * kLanes] = u[row];
@@ -84,18 +105,18 @@ void reduce_row_alone(double* a, Size row, double* diagonal, double* squares, do
     const double norm = __builtin_copysign(__builtin_sqrt(square), u[row - 1]);
     const double beta = 1.0 / (norm * u[row - 1] + square);
     u[row - 1] += norm;
-    for (Size i = 0; i < row; ++i) {
-        const double* __restrict line = a + packed(i);
-        const double ui = u[i];
-        for (Size j = 0; j < i; ++j) p[j] += line[j] * ui;
-        p[i] = dot(line, u, i + 1);
-    }
+    for (Size i = 0; i < row; ++i) multiply_line(a + packed(i), i, u, p);
     const double overlap = 0.5 * beta * dot(p, u, row);
     for (Size j = 0; j < row; ++j) p[j] = beta * (overlap * u[j] - p[j]);
     for (Size i = 0; i < row; ++i) {
         double* __restrict line = a + packed(i);
         const double ui = u[i], pi = p[i];
-        for (Size j = 0; j <= i; ++j) line[j] += ui * p[j] + pi * u[j];
+        Size j = 0;
+        for (; j + kLanes <= i + 1; j += kLanes) {
+            store(line + j,
+                  fma(splat(ui), load(p + j), fma(splat(pi), load(u + j), load(line + j))));
+        }
+        for (; j <= i; ++j) line[j] += ui * p[j] + pi * u[j];
     }
 }
 

@@ -1,3 +1,5 @@
+// What bounds the disc distance: a root in full precision for each sample of each pair is 10 or 11
+// vector products. The hardware's root is slower, and a shorter series loses the last digits.
 #include "synchrony/kernels/hyperbolic.hpp"
 
 #include "runtime/kernels/complex_simd.hpp"

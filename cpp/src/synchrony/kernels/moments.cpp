@@ -1,5 +1,9 @@
 // One pass over the data. A block of samples is shifted into a buffer that stays in cache, then
 // square tiles of channel pairs are accumulated in registers, with time along the vector.
+//
+// The products bound the time. On Zen 3 the tiles run at about 70% of the peak rate of
+// multiply-adds for 19 channels and at 90% for 256, where they are two thirds of a PC-entropy and a
+// BLAS is as quick.
 #include "synchrony/kernels/moments.hpp"
 
 #include "runtime/kernels/simd.hpp"

@@ -1,3 +1,6 @@
+// What bounds the Tass index: on AVX2 each sample of each pair is one increment in memory, and the
+// bins, circular means and angles take twice that again. On AVX-512 the histogram stays in
+// registers, and counting, the angles and the circular means take about equal shares.
 #include "synchrony/kernels/phase.hpp"
 
 #include "synchrony/kernels/bit_histogram.hpp"

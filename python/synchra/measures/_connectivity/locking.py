@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import _checks, _core
@@ -56,6 +55,7 @@ def phase_locking(
 
     Examples
     --------
+    >>> import numpy as np
     >>> phase = 2 * np.pi * 10 * np.arange(1000) / 250
     >>> locking = phase_locking(np.cos([phase, phase, phase - 1.0]), pairs=[(0, 1), (0, 2)])
     >>> locking["plv"].round(3), locking["wpli"].round(3)
@@ -66,8 +66,7 @@ def phase_locking(
         data, (n_window, n_step), pairs, n_jobs, allow_complex=True, n_results=len(names)
     )
     results = given.analytic().run(_core.phase_locking, [_METHODS[name] for name in names])
-    worst = max(results, key=lambda values: np.count_nonzero(np.isnan(values)))
-    warn_of_nan("phase_locking", worst, "a channel is flat, zero or not finite there")
+    warn_of_nan("phase_locking", results[0], "a channel is flat, zero or not finite there")
     return {name: given.shaped(values) for name, values in zip(names, results, strict=True)}
 
 
@@ -111,6 +110,7 @@ def envelope_correlation(
 
     Examples
     --------
+    >>> import numpy as np
     >>> t = np.arange(2500) / 250
     >>> swell, phase = 2 + np.sin(2 * np.pi * t / 2), 2 * np.pi * 10 * t
     >>> data = swell * np.cos([phase, phase, phase - 1.0])
