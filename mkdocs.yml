@@ -67,6 +67,8 @@ nav:
       - complexity.md
       - spectrum.md
       - moving.md
+      - connectivity.md
+      - networks.md
       - phase.md
   - Published studies:
       - studies/README.md

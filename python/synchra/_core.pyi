@@ -11,6 +11,11 @@ import numpy
 import numpy.typing
 
 __all__: list[str] = [
+    "LONGEST_SYMBOL",
+    "MOST_COUPLING_BINS",
+    "MOST_INFORMATION_BINS",
+    "MOST_TASS_BINS",
+    "MOST_TRANSFER_BINS",
     "AperiodicOptions",
     "CausalFilter",
     "Connectivity",
@@ -80,28 +85,343 @@ __all__: list[str] = [
     "wsmi",
 ]
 
-class AperiodicOptions:
+class Remark:
+    """
+    Members:
+
+      none
+
+      non_finite
+
+      flat
+
+      no_match
+
+      no_longer_match
+
+      one_symbol
+
+      offset
+
+      undefined
+
+      few_neighbours
+
+      no_peak
+
+      no_power
+
+      no_fit
+    """
+
+    __members__: typing.ClassVar[dict[str, Remark]]
+    few_neighbours: typing.ClassVar[Remark]
+    flat: typing.ClassVar[Remark]
+    no_fit: typing.ClassVar[Remark]
+    no_longer_match: typing.ClassVar[Remark]
+    no_match: typing.ClassVar[Remark]
+    no_peak: typing.ClassVar[Remark]
+    no_power: typing.ClassVar[Remark]
+    non_finite: typing.ClassVar[Remark]
+    none: typing.ClassVar[Remark]
+    offset: typing.ClassVar[Remark]
+    one_symbol: typing.ClassVar[Remark]
+    undefined: typing.ClassVar[Remark]
+    @typing.overload
+    def __eq__(self, other: Remark) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Remark) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class Metric:
+    """
+    Members:
+
+      chebyshev
+
+      euclidean
+
+      manhattan
+    """
+
+    __members__: typing.ClassVar[dict[str, Metric]]
+    chebyshev: typing.ClassVar[Metric]
+    euclidean: typing.ClassVar[Metric]
+    manhattan: typing.ClassVar[Metric]
+    @typing.overload
+    def __eq__(self, other: Metric) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Metric) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class Trait:
+    """
+    Members:
+
+      activity
+
+      mobility
+
+      complexity
+
+      line_length
+
+      katz_dimension
+
+      petrosian_dimension
+
+      zero_crossings
+
+      mean_crossings
+    """
+
+    __members__: typing.ClassVar[dict[str, Trait]]
+    activity: typing.ClassVar[Trait]
+    complexity: typing.ClassVar[Trait]
+    katz_dimension: typing.ClassVar[Trait]
+    line_length: typing.ClassVar[Trait]
+    mean_crossings: typing.ClassVar[Trait]
+    mobility: typing.ClassVar[Trait]
+    petrosian_dimension: typing.ClassVar[Trait]
+    zero_crossings: typing.ClassVar[Trait]
+    @typing.overload
+    def __eq__(self, other: Trait) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Trait) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class MatchAlgorithm:
+    """
+    Members:
+
+      auto
+
+      direct
+
+      bitset
+
+      grid
+
+      kdtree
+    """
+
+    __members__: typing.ClassVar[dict[str, MatchAlgorithm]]
+    auto: typing.ClassVar[MatchAlgorithm]
+    bitset: typing.ClassVar[MatchAlgorithm]
+    direct: typing.ClassVar[MatchAlgorithm]
+    grid: typing.ClassVar[MatchAlgorithm]
+    kdtree: typing.ClassVar[MatchAlgorithm]
+    @typing.overload
+    def __eq__(self, other: MatchAlgorithm) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: MatchAlgorithm) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class MultiscaleMethod:
+    """
+    Members:
+
+      coarse
+
+      composite
+
+      refined_composite
+    """
+
+    __members__: typing.ClassVar[dict[str, MultiscaleMethod]]
+    coarse: typing.ClassVar[MultiscaleMethod]
+    composite: typing.ClassVar[MultiscaleMethod]
+    refined_composite: typing.ClassVar[MultiscaleMethod]
+    @typing.overload
+    def __eq__(self, other: MultiscaleMethod) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: MultiscaleMethod) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class Threshold:
+    """
+    Members:
+
+      median
+
+      mean
+
+      level
+
+      binary
+    """
+
+    __members__: typing.ClassVar[dict[str, Threshold]]
+    binary: typing.ClassVar[Threshold]
+    level: typing.ClassVar[Threshold]
+    mean: typing.ClassVar[Threshold]
+    median: typing.ClassVar[Threshold]
+    @typing.overload
+    def __eq__(self, other: Threshold) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Threshold) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class SampleEntropyOptions:
     def __init__(
         self,
-        knee: bool,
-        least_width: typing.SupportsFloat | typing.SupportsIndex,
-        greatest_width: typing.SupportsFloat | typing.SupportsIndex,
-        max_peaks: typing.SupportsInt | typing.SupportsIndex,
-        min_peak_height: typing.SupportsFloat | typing.SupportsIndex,
-        peak_threshold: typing.SupportsFloat | typing.SupportsIndex,
+        m: typing.SupportsInt | typing.SupportsIndex,
+        r: typing.SupportsFloat | typing.SupportsIndex,
+        tolerance: typing.SupportsFloat | typing.SupportsIndex | None,
+        delay: typing.SupportsInt | typing.SupportsIndex,
+        ddof: typing.SupportsInt | typing.SupportsIndex,
+        strict: bool,
+        algorithm: MatchAlgorithm,
+    ) -> None: ...
+    @property
+    def delay(self) -> int: ...
+    @property
+    def m(self) -> int: ...
+
+class Graining:
+    def __init__(
+        self,
+        scales: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+        method: MultiscaleMethod,
+        per_scale: bool,
     ) -> None: ...
 
-class CausalFilter:
+class PhaseSpace:
     def __init__(
-        self, n_channels: typing.SupportsInt | typing.SupportsIndex, design: FilterDesign
-    ) -> None: ...
-    def process(
         self,
-        x: numpy.typing.NDArray[numpy.float64],
-        out: typing.Annotated[
-            numpy.typing.NDArray[numpy.float64], "[m, n]", "flags.writeable", "flags.c_contiguous"
-        ],
-    ) -> int: ...
+        m: typing.SupportsInt | typing.SupportsIndex,
+        delay: typing.SupportsInt | typing.SupportsIndex,
+        theiler: typing.SupportsInt | typing.SupportsIndex | None,
+    ) -> None: ...
+
+class Locking:
+    """
+    Members:
+
+      plv
+
+      ciplv
+
+      pli
+
+      wpli
+    """
+
+    __members__: typing.ClassVar[dict[str, Locking]]
+    ciplv: typing.ClassVar[Locking]
+    pli: typing.ClassVar[Locking]
+    plv: typing.ClassVar[Locking]
+    wpli: typing.ClassVar[Locking]
+    @typing.overload
+    def __eq__(self, other: Locking) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Locking) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
 
 class Connectivity:
     """
@@ -166,227 +486,41 @@ class Connectivity:
     @property
     def value(self) -> int: ...
 
-class Diversity:
-    """
-    Members:
-
-      lempel_ziv
-
-      amplitude
-
-      synchrony
-    """
-
-    __members__: typing.ClassVar[dict[str, Diversity]]
-    amplitude: typing.ClassVar[Diversity]
-    lempel_ziv: typing.ClassVar[Diversity]
-    synchrony: typing.ClassVar[Diversity]
-    @typing.overload
-    def __eq__(self, other: Diversity) -> bool: ...
-    @typing.overload
-    def __eq__(self, other: typing.Any) -> bool: ...
-    def __getstate__(self) -> int: ...
-    def __hash__(self) -> int: ...
-    def __index__(self) -> int: ...
-    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __int__(self) -> int: ...
-    @typing.overload
-    def __ne__(self, other: Diversity) -> bool: ...
-    @typing.overload
-    def __ne__(self, other: typing.Any) -> bool: ...
-    def __repr__(self) -> str: ...
-    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __str__(self) -> str: ...
-    @property
-    def name(self) -> str: ...
-    @property
-    def value(self) -> int: ...
-
-class FilterDesign:
+class SpectralConnectivity:
     def __init__(
         self,
-        sfreq: typing.SupportsFloat | typing.SupportsIndex,
-        fmin: typing.SupportsFloat | typing.SupportsIndex,
-        fmax: typing.SupportsFloat | typing.SupportsIndex,
-        order: typing.SupportsInt | typing.SupportsIndex,
-        fir: bool,
-        zero_phase: bool,
+        n_channels: typing.SupportsInt | typing.SupportsIndex,
+        tapers: typing.Annotated[numpy.typing.ArrayLike, numpy.float64, "[m, n]"],
+        bands: collections.abc.Sequence[
+            tuple[
+                typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+            ]
+        ],
+        methods: collections.abc.Sequence[Connectivity],
     ) -> None: ...
-    def least_length(self) -> int: ...
-    def settling_length(self, tolerance: typing.SupportsFloat | typing.SupportsIndex) -> int: ...
-
-class Graining:
-    def __init__(
+    def add(
         self,
-        scales: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
-        method: MultiscaleMethod,
-        per_scale: bool,
+        epochs: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
+        n_jobs: typing.SupportsInt | typing.SupportsIndex,
     ) -> None: ...
-
-class HyperbolicDistance:
-    """
-    Members:
-
-      disc
-
-      vector
-    """
-
-    __members__: typing.ClassVar[dict[str, HyperbolicDistance]]
-    disc: typing.ClassVar[HyperbolicDistance]
-    vector: typing.ClassVar[HyperbolicDistance]
-    @typing.overload
-    def __eq__(self, other: HyperbolicDistance) -> bool: ...
-    @typing.overload
-    def __eq__(self, other: typing.Any) -> bool: ...
-    def __getstate__(self) -> int: ...
-    def __hash__(self) -> int: ...
-    def __index__(self) -> int: ...
-    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __int__(self) -> int: ...
-    @typing.overload
-    def __ne__(self, other: HyperbolicDistance) -> bool: ...
-    @typing.overload
-    def __ne__(self, other: typing.Any) -> bool: ...
-    def __repr__(self) -> str: ...
-    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __str__(self) -> str: ...
-    @property
-    def name(self) -> str: ...
-    @property
-    def value(self) -> int: ...
-
-class Locking:
-    """
-    Members:
-
-      plv
-
-      ciplv
-
-      pli
-
-      wpli
-    """
-
-    __members__: typing.ClassVar[dict[str, Locking]]
-    ciplv: typing.ClassVar[Locking]
-    pli: typing.ClassVar[Locking]
-    plv: typing.ClassVar[Locking]
-    wpli: typing.ClassVar[Locking]
-    @typing.overload
-    def __eq__(self, other: Locking) -> bool: ...
-    @typing.overload
-    def __eq__(self, other: typing.Any) -> bool: ...
-    def __getstate__(self) -> int: ...
-    def __hash__(self) -> int: ...
-    def __index__(self) -> int: ...
-    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __int__(self) -> int: ...
-    @typing.overload
-    def __ne__(self, other: Locking) -> bool: ...
-    @typing.overload
-    def __ne__(self, other: typing.Any) -> bool: ...
-    def __repr__(self) -> str: ...
-    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __str__(self) -> str: ...
-    @property
-    def name(self) -> str: ...
-    @property
-    def value(self) -> int: ...
-
-class MatchAlgorithm:
-    """
-    Members:
-
-      auto
-
-      direct
-
-      bitset
-
-      grid
-
-      kdtree
-    """
-
-    __members__: typing.ClassVar[dict[str, MatchAlgorithm]]
-    auto: typing.ClassVar[MatchAlgorithm]
-    bitset: typing.ClassVar[MatchAlgorithm]
-    direct: typing.ClassVar[MatchAlgorithm]
-    grid: typing.ClassVar[MatchAlgorithm]
-    kdtree: typing.ClassVar[MatchAlgorithm]
-    @typing.overload
-    def __eq__(self, other: MatchAlgorithm) -> bool: ...
-    @typing.overload
-    def __eq__(self, other: typing.Any) -> bool: ...
-    def __getstate__(self) -> int: ...
-    def __hash__(self) -> int: ...
-    def __index__(self) -> int: ...
-    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __int__(self) -> int: ...
-    @typing.overload
-    def __ne__(self, other: MatchAlgorithm) -> bool: ...
-    @typing.overload
-    def __ne__(self, other: typing.Any) -> bool: ...
-    def __repr__(self) -> str: ...
-    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __str__(self) -> str: ...
-    @property
-    def name(self) -> str: ...
-    @property
-    def value(self) -> int: ...
-
-class Metric:
-    """
-    Members:
-
-      chebyshev
-
-      euclidean
-
-      manhattan
-    """
-
-    __members__: typing.ClassVar[dict[str, Metric]]
-    chebyshev: typing.ClassVar[Metric]
-    euclidean: typing.ClassVar[Metric]
-    manhattan: typing.ClassVar[Metric]
-    @typing.overload
-    def __eq__(self, other: Metric) -> bool: ...
-    @typing.overload
-    def __eq__(self, other: typing.Any) -> bool: ...
-    def __getstate__(self) -> int: ...
-    def __hash__(self) -> int: ...
-    def __index__(self) -> int: ...
-    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __int__(self) -> int: ...
-    @typing.overload
-    def __ne__(self, other: Metric) -> bool: ...
-    @typing.overload
-    def __ne__(self, other: typing.Any) -> bool: ...
-    def __repr__(self) -> str: ...
-    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __str__(self) -> str: ...
-    @property
-    def name(self) -> str: ...
-    @property
-    def value(self) -> int: ...
-
-class ModelPart:
-    def __init__(
+    def granger(
         self,
-        features: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
-        rows: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
-        residuals: typing.Annotated[numpy.typing.ArrayLike, numpy.float64, "[m, n]"],
-        basis: typing.Annotated[numpy.typing.ArrayLike, numpy.float64, "[m, n]"],
-        n_effect: typing.SupportsInt | typing.SupportsIndex,
-        df_effect: typing.SupportsFloat | typing.SupportsIndex,
-        df_error: typing.SupportsFloat | typing.SupportsIndex,
-        welch: bool,
-        threshold: typing.SupportsFloat | typing.SupportsIndex,
-        signless: bool,
-    ) -> None: ...
+        fit: tuple[
+            typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+        ],
+        n_lags: typing.SupportsInt | typing.SupportsIndex,
+        time_reversed: bool,
+        bands: collections.abc.Sequence[
+            tuple[
+                typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+            ]
+        ],
+        n_jobs: typing.SupportsInt | typing.SupportsIndex,
+    ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
+    def result(
+        self, method: Connectivity, n_jobs: typing.SupportsInt | typing.SupportsIndex
+    ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
+    def usable_epochs(self) -> list[int]: ...
 
 class MorletConnectivity:
     def __init__(
@@ -419,165 +553,6 @@ class MorletConnectivity:
         n_jobs: typing.SupportsInt | typing.SupportsIndex,
     ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
     def usable_epochs(self) -> list[int]: ...
-
-class MultiscaleMethod:
-    """
-    Members:
-
-      coarse
-
-      composite
-
-      refined_composite
-    """
-
-    __members__: typing.ClassVar[dict[str, MultiscaleMethod]]
-    coarse: typing.ClassVar[MultiscaleMethod]
-    composite: typing.ClassVar[MultiscaleMethod]
-    refined_composite: typing.ClassVar[MultiscaleMethod]
-    @typing.overload
-    def __eq__(self, other: MultiscaleMethod) -> bool: ...
-    @typing.overload
-    def __eq__(self, other: typing.Any) -> bool: ...
-    def __getstate__(self) -> int: ...
-    def __hash__(self) -> int: ...
-    def __index__(self) -> int: ...
-    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __int__(self) -> int: ...
-    @typing.overload
-    def __ne__(self, other: MultiscaleMethod) -> bool: ...
-    @typing.overload
-    def __ne__(self, other: typing.Any) -> bool: ...
-    def __repr__(self) -> str: ...
-    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __str__(self) -> str: ...
-    @property
-    def name(self) -> str: ...
-    @property
-    def value(self) -> int: ...
-
-class PhaseSpace:
-    def __init__(
-        self,
-        m: typing.SupportsInt | typing.SupportsIndex,
-        delay: typing.SupportsInt | typing.SupportsIndex,
-        theiler: typing.SupportsInt | typing.SupportsIndex | None,
-    ) -> None: ...
-
-class Pooling:
-    """
-    Members:
-
-      maximum
-
-      mass
-
-      extent
-    """
-
-    __members__: typing.ClassVar[dict[str, Pooling]]
-    extent: typing.ClassVar[Pooling]
-    mass: typing.ClassVar[Pooling]
-    maximum: typing.ClassVar[Pooling]
-    @typing.overload
-    def __eq__(self, other: Pooling) -> bool: ...
-    @typing.overload
-    def __eq__(self, other: typing.Any) -> bool: ...
-    def __getstate__(self) -> int: ...
-    def __hash__(self) -> int: ...
-    def __index__(self) -> int: ...
-    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __int__(self) -> int: ...
-    @typing.overload
-    def __ne__(self, other: Pooling) -> bool: ...
-    @typing.overload
-    def __ne__(self, other: typing.Any) -> bool: ...
-    def __repr__(self) -> str: ...
-    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __str__(self) -> str: ...
-    @property
-    def name(self) -> str: ...
-    @property
-    def value(self) -> int: ...
-
-class Remark:
-    """
-    Members:
-
-      none
-
-      non_finite
-
-      flat
-
-      no_match
-
-      no_longer_match
-
-      one_symbol
-
-      offset
-
-      undefined
-
-      few_neighbours
-
-      no_peak
-
-      no_power
-
-      no_fit
-    """
-
-    __members__: typing.ClassVar[dict[str, Remark]]
-    few_neighbours: typing.ClassVar[Remark]
-    flat: typing.ClassVar[Remark]
-    no_fit: typing.ClassVar[Remark]
-    no_longer_match: typing.ClassVar[Remark]
-    no_match: typing.ClassVar[Remark]
-    no_peak: typing.ClassVar[Remark]
-    no_power: typing.ClassVar[Remark]
-    non_finite: typing.ClassVar[Remark]
-    none: typing.ClassVar[Remark]
-    offset: typing.ClassVar[Remark]
-    one_symbol: typing.ClassVar[Remark]
-    undefined: typing.ClassVar[Remark]
-    @typing.overload
-    def __eq__(self, other: Remark) -> bool: ...
-    @typing.overload
-    def __eq__(self, other: typing.Any) -> bool: ...
-    def __getstate__(self) -> int: ...
-    def __hash__(self) -> int: ...
-    def __index__(self) -> int: ...
-    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __int__(self) -> int: ...
-    @typing.overload
-    def __ne__(self, other: Remark) -> bool: ...
-    @typing.overload
-    def __ne__(self, other: typing.Any) -> bool: ...
-    def __repr__(self) -> str: ...
-    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
-    def __str__(self) -> str: ...
-    @property
-    def name(self) -> str: ...
-    @property
-    def value(self) -> int: ...
-
-class SampleEntropyOptions:
-    def __init__(
-        self,
-        m: typing.SupportsInt | typing.SupportsIndex,
-        r: typing.SupportsFloat | typing.SupportsIndex,
-        tolerance: typing.SupportsFloat | typing.SupportsIndex | None,
-        delay: typing.SupportsInt | typing.SupportsIndex,
-        ddof: typing.SupportsInt | typing.SupportsIndex,
-        strict: bool,
-        algorithm: MatchAlgorithm,
-    ) -> None: ...
-    @property
-    def delay(self) -> int: ...
-    @property
-    def m(self) -> int: ...
 
 class Spectra:
     def __init__(
@@ -647,62 +622,59 @@ class Spectra:
         typing.Annotated[numpy.typing.NDArray[numpy.uint8], "[m, n]"] | None,
     ]: ...
 
-class SpectralConnectivity:
+class AperiodicOptions:
     def __init__(
         self,
-        n_channels: typing.SupportsInt | typing.SupportsIndex,
-        tapers: typing.Annotated[numpy.typing.ArrayLike, numpy.float64, "[m, n]"],
-        bands: collections.abc.Sequence[
-            tuple[
-                typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
-            ]
-        ],
-        methods: collections.abc.Sequence[Connectivity],
+        knee: bool,
+        least_width: typing.SupportsFloat | typing.SupportsIndex,
+        greatest_width: typing.SupportsFloat | typing.SupportsIndex,
+        max_peaks: typing.SupportsInt | typing.SupportsIndex,
+        min_peak_height: typing.SupportsFloat | typing.SupportsIndex,
+        peak_threshold: typing.SupportsFloat | typing.SupportsIndex,
     ) -> None: ...
-    def add(
-        self,
-        epochs: typing.Annotated[numpy.typing.ArrayLike, numpy.float64],
-        n_jobs: typing.SupportsInt | typing.SupportsIndex,
-    ) -> None: ...
-    def granger(
-        self,
-        fit: tuple[
-            typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
-        ],
-        n_lags: typing.SupportsInt | typing.SupportsIndex,
-        time_reversed: bool,
-        bands: collections.abc.Sequence[
-            tuple[
-                typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
-            ]
-        ],
-        n_jobs: typing.SupportsInt | typing.SupportsIndex,
-    ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
-    def result(
-        self, method: Connectivity, n_jobs: typing.SupportsInt | typing.SupportsIndex
-    ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
-    def usable_epochs(self) -> list[int]: ...
 
-class Threshold:
+class FilterDesign:
+    def __init__(
+        self,
+        sfreq: typing.SupportsFloat | typing.SupportsIndex,
+        fmin: typing.SupportsFloat | typing.SupportsIndex,
+        fmax: typing.SupportsFloat | typing.SupportsIndex,
+        order: typing.SupportsInt | typing.SupportsIndex,
+        fir: bool,
+        zero_phase: bool,
+    ) -> None: ...
+    def least_length(self) -> int: ...
+    def settling_length(self, tolerance: typing.SupportsFloat | typing.SupportsIndex) -> int: ...
+
+class CausalFilter:
+    def __init__(
+        self, n_channels: typing.SupportsInt | typing.SupportsIndex, design: FilterDesign
+    ) -> None: ...
+    def process(
+        self,
+        x: numpy.typing.NDArray[numpy.float64],
+        out: typing.Annotated[
+            numpy.typing.NDArray[numpy.float64], "[m, n]", "flags.writeable", "flags.c_contiguous"
+        ],
+    ) -> int: ...
+
+class Pooling:
     """
     Members:
 
-      median
+      maximum
 
-      mean
+      mass
 
-      level
-
-      binary
+      extent
     """
 
-    __members__: typing.ClassVar[dict[str, Threshold]]
-    binary: typing.ClassVar[Threshold]
-    level: typing.ClassVar[Threshold]
-    mean: typing.ClassVar[Threshold]
-    median: typing.ClassVar[Threshold]
+    __members__: typing.ClassVar[dict[str, Pooling]]
+    extent: typing.ClassVar[Pooling]
+    mass: typing.ClassVar[Pooling]
+    maximum: typing.ClassVar[Pooling]
     @typing.overload
-    def __eq__(self, other: Threshold) -> bool: ...
+    def __eq__(self, other: Pooling) -> bool: ...
     @typing.overload
     def __eq__(self, other: typing.Any) -> bool: ...
     def __getstate__(self) -> int: ...
@@ -711,7 +683,7 @@ class Threshold:
     def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
     def __int__(self) -> int: ...
     @typing.overload
-    def __ne__(self, other: Threshold) -> bool: ...
+    def __ne__(self, other: Pooling) -> bool: ...
     @typing.overload
     def __ne__(self, other: typing.Any) -> bool: ...
     def __repr__(self) -> str: ...
@@ -722,38 +694,35 @@ class Threshold:
     @property
     def value(self) -> int: ...
 
-class Trait:
+class ModelPart:
+    def __init__(
+        self,
+        features: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+        rows: collections.abc.Sequence[typing.SupportsInt | typing.SupportsIndex],
+        residuals: typing.Annotated[numpy.typing.ArrayLike, numpy.float64, "[m, n]"],
+        basis: typing.Annotated[numpy.typing.ArrayLike, numpy.float64, "[m, n]"],
+        n_effect: typing.SupportsInt | typing.SupportsIndex,
+        df_effect: typing.SupportsFloat | typing.SupportsIndex,
+        df_error: typing.SupportsFloat | typing.SupportsIndex,
+        welch: bool,
+        threshold: typing.SupportsFloat | typing.SupportsIndex,
+        signless: bool,
+    ) -> None: ...
+
+class HyperbolicDistance:
     """
     Members:
 
-      activity
+      disc
 
-      mobility
-
-      complexity
-
-      line_length
-
-      katz_dimension
-
-      petrosian_dimension
-
-      zero_crossings
-
-      mean_crossings
+      vector
     """
 
-    __members__: typing.ClassVar[dict[str, Trait]]
-    activity: typing.ClassVar[Trait]
-    complexity: typing.ClassVar[Trait]
-    katz_dimension: typing.ClassVar[Trait]
-    line_length: typing.ClassVar[Trait]
-    mean_crossings: typing.ClassVar[Trait]
-    mobility: typing.ClassVar[Trait]
-    petrosian_dimension: typing.ClassVar[Trait]
-    zero_crossings: typing.ClassVar[Trait]
+    __members__: typing.ClassVar[dict[str, HyperbolicDistance]]
+    disc: typing.ClassVar[HyperbolicDistance]
+    vector: typing.ClassVar[HyperbolicDistance]
     @typing.overload
-    def __eq__(self, other: Trait) -> bool: ...
+    def __eq__(self, other: HyperbolicDistance) -> bool: ...
     @typing.overload
     def __eq__(self, other: typing.Any) -> bool: ...
     def __getstate__(self) -> int: ...
@@ -762,7 +731,43 @@ class Trait:
     def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
     def __int__(self) -> int: ...
     @typing.overload
-    def __ne__(self, other: Trait) -> bool: ...
+    def __ne__(self, other: HyperbolicDistance) -> bool: ...
+    @typing.overload
+    def __ne__(self, other: typing.Any) -> bool: ...
+    def __repr__(self) -> str: ...
+    def __setstate__(self, state: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __str__(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+class Diversity:
+    """
+    Members:
+
+      lempel_ziv
+
+      amplitude
+
+      synchrony
+    """
+
+    __members__: typing.ClassVar[dict[str, Diversity]]
+    amplitude: typing.ClassVar[Diversity]
+    lempel_ziv: typing.ClassVar[Diversity]
+    synchrony: typing.ClassVar[Diversity]
+    @typing.overload
+    def __eq__(self, other: Diversity) -> bool: ...
+    @typing.overload
+    def __eq__(self, other: typing.Any) -> bool: ...
+    def __getstate__(self) -> int: ...
+    def __hash__(self) -> int: ...
+    def __index__(self) -> int: ...
+    def __init__(self, value: typing.SupportsInt | typing.SupportsIndex) -> None: ...
+    def __int__(self) -> int: ...
+    @typing.overload
+    def __ne__(self, other: Diversity) -> bool: ...
     @typing.overload
     def __ne__(self, other: typing.Any) -> bool: ...
     def __repr__(self) -> str: ...
@@ -1185,3 +1190,9 @@ def wsmi(
     delay: typing.SupportsInt | typing.SupportsIndex,
     weighted: bool,
 ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
+
+LONGEST_SYMBOL: int = 5
+MOST_COUPLING_BINS: int = 360
+MOST_INFORMATION_BINS: int = 128
+MOST_TASS_BINS: int = 1048576
+MOST_TRANSFER_BINS: int = 16
