@@ -97,22 +97,22 @@ def test_clusters_over_channels(race):
 
 def test_network_based_statistic(race):
     first, second = np.triu_indices(19, 1)
-    values, n_perm = simulated(36, 171, 25), N_PERM // 10
+    values = simulated(36, 171, 25)
     table = as_table(values, {"measure": "plv", "channel": first, "channel2": second})
     matrices = np.zeros((2, 19, 19, 36))
     matrices[:, first, second] = matrices[:, second, first] = values.transpose(1, 2, 0)
     options = {"test": "t", "correction": "cluster", "cluster_size": "extent", "rng": 0}
 
     def ours():
-        return (compare(table, "state", n_perm=n_perm, **options)["cluster"] == 1).fillna(False)
+        return (compare(table, "state", n_perm=N_PERM, **options)["cluster"] == 1).fillna(False)
 
     def theirs():
         threshold = stats.t.isf(0.025, 35)
-        p, found, _ = bct.nbs_bct(*matrices[::-1], threshold, n_perm, "right", paired=True, seed=0)
+        p, found, _ = bct.nbs_bct(*matrices[::-1], threshold, N_PERM, "right", paired=True, seed=0)
         return found[first, second] == p.argmin() + 1
 
     race(
-        "Network-based statistic, 36 subjects x 171 pairs, 500 permutations",
+        "Network-based statistic, 36 subjects x 171 pairs, 5,000 permutations",
         "bctpy",
         lambda: ours().to_numpy(float),
         lambda: theirs().astype(float),
