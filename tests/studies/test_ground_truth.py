@@ -20,9 +20,7 @@ def slowness(x):
 @pytest.fixture(scope="module")
 def small():
     measures = ["order_parameter", "pc_entropy", "coh", "wpli2_debiased", slowness]
-    return ground_truth(
-        measures=measures, couplings=[0, 0.19, 0.6], n_runs=3, duration=16, window=2
-    )
+    return ground_truth(measures=measures, quick=True, window=3)
 
 
 def test_known_strengths_and_weaknesses_are_found(small):
@@ -65,7 +63,9 @@ def test_the_slowing_is_reported_and_changes_the_frequency_alone(small):
 
 
 def test_the_command_takes_every_output_of_the_catalogue(cli, tmp_path):
-    assert cli("study", "ground-truth", "--quick", "--jobs", 2, "--out", tmp_path).status == 0
+    assert (
+        cli("study", "ground-truth", "--quick", "--set", "window=2", "--out", tmp_path).status == 0
+    )
     scores = pd.read_csv(tmp_path / "scores.csv").dropna(subset="mean")
     outputs = {
         x for measure in MEASURES.values() for x in measure.outputs if x not in measure.on_request
