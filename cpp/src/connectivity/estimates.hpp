@@ -71,14 +71,15 @@ struct Columns {
 
 /// Writes the method's value for each column of at least two epochs.
 inline void estimate(Connectivity method, BandOfSums band, Columns columns) {
-    double n = 0;
+    double n = 0;  // The epochs of the column in hand.
     const Index w = band.row_step, next = band.bin_step;
     const auto ratio = [](double above, double below) { return below > 0 ? above / below : 0; };
     const auto square = [w](const double* s) { return s[0] * s[0] + s[w] * s[w]; };
     const auto powers = [w](const double* s) { return s[2 * w] * s[3 * w]; };
     const auto total = [&](Index n_bins, double count, const auto& at) {
         for (Index j = 0; j < columns.n; ++j) {
-            if ((n = columns.n_epochs[j]) < 2) continue;
+            n = columns.n_epochs[j];
+            if (n < 2) continue;
             double sum = 0;
             for (Index k = 0; k < n_bins; ++k) sum += at(band.first + j * columns.step + k * next);
             columns.out[j * columns.out_step] = count == 1 ? sum : sum / count;

@@ -181,7 +181,7 @@ bool read_graph(const Batch::Item& weights, std::vector<Index>& nodes, std::vect
 }
 
 void threshold(Index n, const GraphOptions& options, std::vector<Edge>& edges) {
-    const auto n_kept = static_cast<std::size_t>(options.density * (n * (n - 1)) / 2 + 0.5);
+    const std::size_t n_kept = std::llround(options.density * (n * (n - 1)) / 2);
     if (n_kept < edges.size()) {
         std::vector<double> weights{kFar};
         for (const Edge& edge : edges) weights.push_back(edge.weight);
