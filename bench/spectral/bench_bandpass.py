@@ -16,11 +16,11 @@ def against_scipy(race, work, x, **goals):
 
 
 def test_band_pass(race, eeg):
-    against_scipy(race, "Zero-phase band-pass, 19 x 91,000", eeg, first=2, target=5)
+    against_scipy(race, "Zero-phase band-pass, 19 x 91,000", eeg, target=5.3)
 
 
 def test_one_channel(race, eeg):
-    against_scipy(race, "Zero-phase band-pass, 1 x 91,000", eeg[0])
+    against_scipy(race, "Zero-phase band-pass, 1 x 91,000", eeg[0], target=4)
 
 
 def test_long_flat_tail(race, eeg):

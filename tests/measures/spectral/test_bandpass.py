@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
@@ -36,6 +38,16 @@ def test_equals_scipy_at_sizes_around_each_block(isa, n_rows):
     for n in (28, 31, 32, 33, 16383, 16385):
         x = noise(n_rows, n)
         assert_allclose(bandpass(x, 250, 8, 13), plain_bandpass(x, 250, 8, 13), atol=1e-12)
+
+
+@pytest.mark.parametrize("edges", [(8, 13), (None, 40), (1, None)])
+@pytest.mark.parametrize("phase", ["zero", "forward"])
+def test_a_series_is_the_same_alone_and_in_any_company(isa, edges, phase):
+    for order, n in itertools.product(range(1, 9), (127, 128, 255, 256, 257, 16384 + 300)):
+        x, options = noise(4, n) + 5, {"order": order, "phase": phase}
+        together = bandpass(x, 250, *edges, **options)
+        for few in (np.s_[0], np.s_[1:3]):
+            assert_array_equal(bandpass(x[few], 250, *edges, **options), together[few])
 
 
 def test_equals_scipy_on_real_eeg(eeg):

@@ -1,8 +1,10 @@
 // A recursion is serial in time, so each lane holds one signal; tiles of samples are transposed
-// on the way in and out. Direct form I puts a single multiply-add on the critical path.
+// on the way in and out. Four sections need more registers than AVX2 has, and that bounds them.
+// Signals too few to fill the lanes put one section in each lane instead, with the same arithmetic.
+// That is bound by latency: direct form I puts a single multiply-add a sample on the critical path.
 #include "spectral/kernels/filter.hpp"
 
-#include "runtime/kernels/simd.hpp"
+#include "runtime/kernels/complex_simd.hpp"
 
 namespace synchra::SYNCHRA_LEVEL {
 namespace {
@@ -98,9 +100,8 @@ template <bool kBand, bool kBackward>
 constexpr Run kRuns[] = {run<1, kBand, kBackward>, run<2, kBand, kBackward>,
                          run<3, kBand, kBackward>, run<4, kBand, kBackward>};
 
-void recurse(const Cascade& cascade, const FilterLane* signals, Size n_signals, Size n,
-             bool backward) {
-    [[maybe_unused]] const FlushDenormals flush;
+void signals_in_lanes(const Cascade& cascade, const FilterLane* signals, Size n_signals, Size n,
+                      bool backward) {
     Rows rows;
     F64 state[Cascade::kStateSize] = {};
     for (Size i = 0; i < kLanes; ++i) {
@@ -116,6 +117,89 @@ void recurse(const Cascade& cascade, const FilterLane* signals, Size n_signals, 
     runs[cascade.n_sections - 1](cascade, rows, n, state);
     for (Size i = 0; i < n_signals; ++i) {
         for (Size k = 0; k < Cascade::kStateSize; ++k) signals[i].state[k] = state[k][i];
+    }
+}
+
+/// One signal, with section s in lane s and kDelay samples behind the section before, which is time
+/// enough to hand a sample on. Lanes without a section pass their input through.
+struct Relay {
+    static constexpr Size kStages =
+        kLanes < Cascade::kMostSections ? kLanes : Cascade::kMostSections;
+    static constexpr Size kDelay = 16, kTransit = kStages * kDelay;
+
+    F64 b1 = {}, b2 = {}, a1 = {}, a2 = {};
+    F64 in_last = {}, in_older = {}, last = {}, older = {};
+
+    SYNCHRA_INLINE Relay(const Cascade& cascade, const double* state) {
+        SYNCHRA_UNROLL for (Size s = 0; s < kStages; ++s) {
+            if (s >= cascade.n_sections) continue;
+            b1[s] = cascade.b1[s];
+            b2[s] = cascade.b2[s];
+            a1[s] = -cascade.a1[s];
+            a2[s] = -cascade.a2[s];
+            in_last[s] = state[1 + 2 * s];
+            in_older[s] = state[2 + 2 * s];
+            last[s] = state[3 + 2 * s];
+            older[s] = state[4 + 2 * s];
+        }
+    }
+
+    SYNCHRA_INLINE void save(const Cascade& cascade, double* state) const {
+        state[1] = in_last[0];
+        state[2] = in_older[0];
+        SYNCHRA_UNROLL for (Size s = 0; s < kStages; ++s) {
+            if (s >= cascade.n_sections) continue;
+            state[3 + 2 * s] = last[s];
+            state[4 + 2 * s] = older[s];
+        }
+    }
+
+    /// Advances the lanes that are `on`. Gives each output in the next lane, the last in the first.
+    SYNCHRA_INLINE F64 operator()(F64 x, I64 on) {
+        const F64 drive = fma(b1, in_last, fma(b2, in_older, x));
+        const F64 y = fma(a1, last, fma(a2, older, drive));
+        in_older = on ? in_last : in_older;
+        in_last = on ? x : in_last;
+        older = on ? last : older;
+        last = on ? y : last;
+        F64 handed = y;
+        SYNCHRA_UNROLL for (Size s = 0; s < kStages; ++s) handed[(s + 1) % kStages] = y[s];
+        return handed;
+    }
+};
+
+void sections_in_lanes(const Cascade& cascade, const FilterLane signal, Size n, bool backward) {
+    constexpr Size kDelay = Relay::kDelay, kTransit = Relay::kTransit;
+    Relay step(cascade, signal.state);
+    const Size stride = backward ? -1 : 1, start = backward ? n - 1 : 0;
+    const F64 level = splat(signal.state[0]), level_out = level * cascade.dc_gain;
+    const F64 gain = splat(cascade.gain), lane = lane_numbers();
+    F64 waiting[kDelay] = {};
+    const auto advance = [&](Size t, bool whole) __attribute__((always_inline)) {
+        F64& v = waiting[t & (kDelay - 1)];
+        if (whole || t >= kTransit) {
+            signal.out[start + stride * (t - kTransit)] = fma(v, gain, level_out)[0];
+        }
+        const F64 x = splat(whole || t < n ? signal.in[start + stride * t] : 0.0) - level;
+        const F64 at = static_cast<double>(t) - lane * kDelay;
+        const I64 on = whole ? ~I64{} : I64((at >= 0) & (at < static_cast<double>(n)));
+        v = step(lane == 0 ? x : v, on);
+    };
+    Size t = 0;
+    for (; t < kTransit; ++t) advance(t, false);
+    for (; t < n; ++t) advance(t, true);
+    for (; t < n + kTransit; ++t) advance(t, false);
+    step.save(cascade, signal.state);
+}
+
+void recurse(const Cascade& cascade, const FilterLane* signals, Size n_signals, Size n,
+             bool backward) {
+    [[maybe_unused]] const FlushDenormals flush;
+    const bool few = 2 * n_signals <= cascade.n_sections && cascade.n_sections <= Relay::kStages;
+    if (few && n >= 4 * Relay::kTransit) {
+        for (Size i = 0; i < n_signals; ++i) sections_in_lanes(cascade, signals[i], n, backward);
+    } else {
+        signals_in_lanes(cascade, signals, n_signals, n, backward);
     }
 }
 
