@@ -1,5 +1,5 @@
 // The FFT layer. A back end supplies a forward complex transform, and real ones are built on it.
-// convolution.hpp and bin_transform.hpp use it for the lengths that they do not run in lanes.
+// bin_transform.hpp uses it for the lengths that it does not run in lanes.
 // An object serves one thread at a time: borrow it through Cached<> (plan_cache.hpp).
 #pragma once
 

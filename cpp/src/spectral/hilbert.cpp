@@ -24,13 +24,13 @@ double impulse_response(Index lag, Index n) {
 
 /// Applies a real filter of the given period to `n_in` points, and gives one period of the result.
 template <class Response>
-std::unique_ptr<Convolution> periodic_filter(Index period, Index n_in, const Response& response) {
+Convolution periodic_filter(Index period, Index n_in, const Response& response) {
     const Index size =
         is_fast_length(period) ? period : Convolution::padded_length(period + n_in - 1);
-    return Convolution::make(size, [&](Complex* lags) {
-        for (Index lag = 0; lag < period; ++lag) lags[lag] = response(lag);
-        for (Index lag = 1; lag < n_in; ++lag) lags[size - lag] = lags[period - lag];
-    });
+    std::vector<Complex> lags(size);
+    for (Index lag = 0; lag < period; ++lag) lags[lag] = response(lag);
+    for (Index lag = 1; lag < n_in; ++lag) lags[size - lag] = lags[period - lag];
+    return Convolution(lags);
 }
 
 /// For even n the response is zero at even lags, and the same filter takes the even samples to
@@ -43,19 +43,15 @@ class EvenHilbert : public Plan {
               return impulse_response(2 * lag + 1, n);
           })) {}
 
-    std::size_t bytes() const override { return filter_->bytes(); }
+    std::size_t bytes() const override { return filter_.bytes(); }
 
     void apply(const double* x, const Survey<double>& found, Complex* out) {
-        filter_->run({x, n_ / 2, found.mean, found.scale()});
-        const double* ahead = as_doubles(filter_->result());  // By one sample.
-        const double gain = 1 / found.scale();
-        out[0] = {x[0], gain * ahead[n_ - 1]};
-        SYNCHRA_KERNELS(fourier).interleave(x + 1, ahead, n_ - 1, gain, as_doubles(out + 1));
+        filter_.run_beside({x, n_ / 2, found.mean, found.scale()}, out);
     }
 
   private:
     Index n_;
-    std::unique_ptr<Convolution> filter_;
+    Convolution filter_;
 };
 
 /// The first half of the samples is filtered as the real part, and the second as the imaginary.
@@ -64,16 +60,19 @@ class OddHilbert : public Plan {
     explicit OddHilbert(Index n)
         : n_(n),
           half_(n / 2 + 1),
-          filter_(periodic_filter(n, half_, [n](Index lag) { return impulse_response(lag, n); })) {}
+          filter_(periodic_filter(n, half_, [n](Index lag) { return impulse_response(lag, n); })),
+          points_(filter_.room()) {}
 
-    std::size_t bytes() const override { return filter_->bytes(); }
+    std::size_t bytes() const override {
+        return filter_.bytes() + filter_.room() * sizeof(Complex);
+    }
 
     void apply(const double* x, const Survey<double>& found, Complex* out) {
-        Complex* const z = filter_->result();
+        Complex* const z = points_.data();
         const Index rest = n_ - half_;
-        SYNCHRA_KERNELS(fourier).interleave(x, x + half_, rest, 1, as_doubles(z));
+        SYNCHRA_KERNELS(fourier).interleave(x, x + half_, rest, as_doubles(z));
         z[rest] = {x[rest], found.mean};
-        filter_->run({as_doubles(z), half_, found.mean, found.scale()});
+        filter_.run({as_doubles(z), half_, found.mean, found.scale()}, z);
         const double gain = 1 / found.scale();
         const auto write = [&](Index first, Index stop, Index shift) {
             for (Index t = first; t < stop; ++t) {
@@ -86,7 +85,8 @@ class OddHilbert : public Plan {
 
   private:
     Index n_, half_;
-    std::unique_ptr<Convolution> filter_;
+    Convolution filter_;
+    Scratch<Complex> points_;
 };
 
 struct Plans {

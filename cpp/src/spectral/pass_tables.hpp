@@ -23,13 +23,13 @@ class PassTables {
         for (Index k = 0; k < n; ++k) roots_[k] = root(k, n);
         // The last pass has no twiddles, which saves most where the radix is large.
         for (const Index radix : {4, 2, 3, 5, 7, 11, 13}) {
-            for (; n % radix == 0; n /= radix) radices_.push_back(radix);
+            for (; n % radix == 0; n /= radix) add_pass(radix, n);
         }
     }
 
     Passes passes() const {
         return {static_cast<Size>(roots_.size()), static_cast<Size>(radices_.size()),
-                radices_.data(), as_doubles(roots_.data())};
+                radices_.data(), as_doubles(roots_.data()), as_doubles(twiddles_.data())};
     }
 
     /// The frequency that the transform leaves at a place.
@@ -45,8 +45,16 @@ class PassTables {
     }
 
   private:
+    void add_pass(Index radix, Index length) {
+        radices_.push_back(radix);
+        const Index n_blocks = static_cast<Index>(roots_.size()) / length;
+        for (Index j = 0; j < length / radix; ++j) {
+            for (Index q = 1; q < radix; ++q) twiddles_.push_back(roots_[q * j * n_blocks]);
+        }
+    }
+
     std::vector<Size> radices_;
-    std::vector<Complex> roots_;
+    std::vector<Complex> roots_, twiddles_;
 };
 
 }  // namespace synchra::detail

@@ -43,8 +43,12 @@ TEST_CASE("hilbert equals the definition at fast, even, odd and prime lengths") 
 }
 
 TEST_CASE("a convolution equals the sum, for every radix and part of a strip") {
-    // 1,001 = 13 x 77 and 2,197 = 13 x 169 fill no strip; the others leave 0 to 7 lanes over.
-    for (const Index n : {1, 12, 990, 1001, 1024, 1029, 1080, 1125, 1210, 2197, 2401}) {
+    // Up to 64 come all short heights and part-filled strips; the longer ones go depth first.
+    std::vector<Index> lengths = {500, 875, 990, 1001, 1024, 1029, 1080, 1125, 1210, 2197, 4200};
+    for (Index n = 1; n <= 64; ++n) {
+        if (detail::is_fast_length(n)) lengths.push_back(n);
+    }
+    for (const Index n : lengths) {
         const RowMatrix parts = noise(2, 2 * n, n);
         const auto points = [&](Index row) {
             return reinterpret_cast<const Complex*>(parts.row(row).data());
@@ -61,18 +65,17 @@ TEST_CASE("a convolution equals the sum, for every radix and part of a strip") {
                 expected.head(s) += centred * Eigen::VectorXcd::Map(points(1) + n - s, s);
             }
             on_every_level([&] {
-                const auto filter = detail::Convolution::make(
-                    n, [&](Complex* lags) { std::copy_n(points(1), n, lags); });
-                filter->run({detail::as_doubles(in.data()), n_in, 3, 0.25});
-                CHECK((Eigen::VectorXcd::Map(filter->result(), n) - expected).norm() <
-                      1e-13 * expected.norm());
+                detail::Convolution filter({points(1), points(1) + n});
+                Eigen::VectorXcd out(filter.room());
+                filter.run({detail::as_doubles(in.data()), n_in, 3, 0.25}, out.data());
+                CHECK((out.head(n) - expected).norm() < 1e-13 * expected.norm());
             });
         }
     }
 }
 
 TEST_CASE("hilbert turns cosines into sines at long lengths, fast or padded") {
-    for (const Index n : {2002, 2018, 2187, 3001, 43750}) {
+    for (const Index n : {1000, 2002, 2018, 2187, 3001, 43750, 140000}) {
         CAPTURE(n);
         ComplexRowMatrix expected = ComplexRowMatrix::Constant(1, n, 5.0);
         for (const Index k : {Index{1}, n / 7, (n - 1) / 2}) {

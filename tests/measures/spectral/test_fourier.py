@@ -16,7 +16,7 @@ from synchra.measures._spectral.fourier import analytic_by_stretch
 
 
 def test_hilbert_equals_scipy_at_every_short_length(isa):
-    for n in range(1, 80):
+    for n in range(1, 300):
         x = noise(2, n, seed=n)
         assert_allclose(hilbert(x), signal.hilbert(x), rtol=0, atol=1e-14)
 
@@ -33,6 +33,12 @@ def test_hilbert_equals_scipy_on_eeg(eeg, isa, n):
 def test_hilbert_turns_a_cosine_into_a_phasor(n, k):
     phase = 2 * np.pi * ((1 + k % ((n - 1) // 2)) * np.arange(n) % n) / n + 0.3
     assert_allclose(hilbert(np.cos(phase)), np.exp(1j * phase), atol=1e-13)
+
+
+@pytest.mark.parametrize("n", [90, 1000, 1009, 8750])
+def test_hilbert_of_a_series_is_the_same_alone_and_in_any_company(isa, n):
+    x = noise(5, n) * np.array([[1], [1e300], [1], [1e-310], [1]])
+    assert_array_equal(hilbert(x, n_jobs=2), [hilbert(series) for series in x])
 
 
 def test_hilbert_of_a_constant_has_no_rounding_noise():

@@ -51,19 +51,10 @@ void centre(const double* x, Size n, double mean, double scale, const double* ta
     }
 }
 
-void multiply_conjugate(const double* a, const double* b, Size n, double* out) {
-    for (Size k = 0; k < 2 * n; k += 2) {
-        const double re = a[k] * b[k] - a[k + 1] * b[k + 1];
-        const double im = a[k] * b[k + 1] + a[k + 1] * b[k];
-        out[k] = re;
-        out[k + 1] = -im;
-    }
-}
-
-void interleave(const double* re, const double* im, Size n, double gain, double* out) {
+void interleave(const double* re, const double* im, Size n, double* out) {
     for (Size t = 0; t < n; ++t) {
         out[2 * t] = re[t];
-        out[2 * t + 1] = im[t] * gain;
+        out[2 * t + 1] = im[t];
     }
 }
 
@@ -89,6 +80,6 @@ Size untangle(const double* z, const double* mirror, const double* twiddles, Siz
 
 }  // namespace
 
-const FourierKernels fourier = {survey, centre, multiply_conjugate, interleave, untangle};
+const FourierKernels fourier = {survey, centre, interleave, untangle};
 
 }  // namespace synchra::SYNCHRA_LEVEL

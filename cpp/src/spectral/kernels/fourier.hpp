@@ -17,10 +17,8 @@ struct FourierKernels {
     /// out = (x - mean) * scale * taper; `taper` may be null.
     void (*centre)(const double* x, Size n, double mean, double scale, const double* taper,
                    double* out);
-    /// out = conj(a * b) for n complex numbers.
-    void (*multiply_conjugate)(const double* a, const double* b, Size n, double* out);
-    /// n complex samples from their parts, with `im` times `gain`.
-    void (*interleave)(const double* re, const double* im, Size n, double gain, double* out);
+    /// n complex samples from their parts.
+    void (*interleave)(const double* re, const double* im, Size n, double* out);
     /// (z[k] + m) / 2 + twiddles[k] (z[k] - m) with m = conj(mirror[-k]), for n complex numbers,
     /// as far as whole vectors go. Returns how far that is.
     Size (*untangle)(const double* z, const double* mirror, const double* twiddles, Size n,

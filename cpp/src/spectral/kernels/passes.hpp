@@ -11,6 +11,9 @@ struct Passes {
     const Size* radices;
     /// exp(-2 pi i k / n) for k < n, as pairs of doubles.
     const double* roots;
+    /// The same in the order of their use: by pass, by butterfly of a block, by its points but the
+    /// first. Those of the pass that splits blocks of `length` begin at number n - length.
+    const double* twiddles;
 };
 
 }  // namespace synchra
