@@ -6,6 +6,9 @@ WERROR ?= OFF
 VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
 BUILD := build/dev
+WHEELS := build/wheels
+TOOLS := $(CURDIR)/$(WHEELS)/tools
+SOURCE := $(WHEELS)/source
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 EDITABLE = $(PIP) --no-build-isolation -Cbuild-dir=$(BUILD) -Cbuild.targets=_core \
 	-Ccmake.define.SYNCHRA_FFT=$(FFT) -Ccmake.define.SYNCHRA_WERROR=$(WERROR) \

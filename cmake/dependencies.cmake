@@ -3,7 +3,11 @@
 find_package(Threads REQUIRED)
 
 if(SYNCHRA_PYTHON)
-  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  set(interpreter Interpreter)
+  if(CMAKE_CROSSCOMPILING AND PYBIND11_USE_CROSSCOMPILING)
+    set(interpreter "")
+  endif()
+  find_package(Python REQUIRED COMPONENTS ${interpreter} Development.Module)
   # Where the cmeel-eigen build requirement puts Eigen; searched after the system.
   execute_process(
     COMMAND "${Python_EXECUTABLE}" -c

@@ -4,7 +4,7 @@
 #include <iterator>
 #include <list>
 
-#if __has_include(<pthread.h>)
+#ifndef _WIN32
 #include <pthread.h>
 #endif
 
@@ -29,7 +29,7 @@ Cache& cache() {
     return instance;
 }
 
-#if __has_include(<pthread.h>)
+#ifndef _WIN32
 // Registered on loading, since a fork could fall into the middle of a lazy registration.
 [[maybe_unused]] const int fork_guard = [] {
     cache();

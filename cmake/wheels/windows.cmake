@@ -1,0 +1,19 @@
+# Toolchain for 64-bit Windows: Zig's Clang, with its MinGW-w64 and libc++ linked in.
+
+set(CMAKE_SYSTEM_NAME Windows)
+set(CMAKE_SYSTEM_PROCESSOR AMD64)
+set(CMAKE_CXX_COMPILER ${CMAKE_CURRENT_LIST_DIR}/zig-windows-c++)
+set(CMAKE_LINK_DEPENDS_USE_LINKER OFF)
+find_program(SYNCHRA_ZIG python-zig REQUIRED)
+set(CMAKE_CXX_ARCHIVE_CREATE "\"${SYNCHRA_ZIG}\" ar qcs <TARGET> <OBJECTS>")
+set(CMAKE_CXX_ARCHIVE_APPEND "${CMAKE_CXX_ARCHIVE_CREATE}")
+set(CMAKE_CXX_ARCHIVE_FINISH "")
+
+# pybind11 cannot ask an interpreter.
+set(PYBIND11_USE_CROSSCOMPILING ON CACHE BOOL "")
+set(PYTHON_IS_DEBUG OFF CACHE BOOL "")
+set(PYTHON_MODULE_DEBUG_POSTFIX "" CACHE STRING "")
+set(CMAKE_MODULE_LINKER_FLAGS_INIT -s)
+
+# Python 3.11's headers define this for MSVC only.
+set(CMAKE_CXX_FLAGS_INIT -DMS_WIN64)
