@@ -59,7 +59,8 @@ def test_table_is_that_of_analyze_on_each_file(data, out, format):
     expected = pd.concat(each, ignore_index=True)
     expected["recording"] = expected["recording"].astype("category")
     pd.testing.assert_frame_equal(table, expected, check_exact=True)
-    medians = expected.query("measure == 'dwpli' and band == 'mu'").groupby("recording")["value"]
+    medians = expected.query("measure == 'dwpli' and band == 'mu'")
+    medians = medians.groupby("recording", observed=True)["value"]
     row = result.summary.set_index(["measure", "band"]).loc["dwpli", "mu"]
     assert row.tolist() == [*medians.median().agg(["median", "min", "max"]), 0]
 

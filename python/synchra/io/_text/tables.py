@@ -169,6 +169,8 @@ def _text(cells: "Cells", absent: Sequence[str] = _NO_TEXT) -> "pd.Series[Any]":
         for cell in coded.dictionary.to_pylist()
     ]
     series: pd.Series[Any] = pa.array(distinct, cells.type).take(coded.indices).to_pandas()
+    if series.dtype == object:  # Before pandas 3, Arrow's missing text arrives as None.
+        series[series.isna()] = float("nan")
     return series
 
 
