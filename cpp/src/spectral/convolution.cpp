@@ -57,7 +57,9 @@ void Convolution::fill_twiddles() {
             lane_twiddles_[(2 * place + 1) * lanes_ + lane] = twiddle.imag();
         }
         for (Index strip = 0; strip * lanes_ < width_; ++strip) {
-            strip_twiddles_[strip * n_places_ + place] = root(frequency * strip * lanes_, n);
+            const Index k = frequency * strip * lanes_;
+            strip_twiddles_[strip * n_places_ + place] =
+                k % height_ == 0 ? rows_.root_number(k / height_) : root(k, n);
         }
     }
 }

@@ -21,6 +21,7 @@ class PassTables {
   public:
     explicit PassTables(Index n) : roots_(n) {
         for (Index k = 0; k < n; ++k) roots_[k] = root(k, n);
+        twiddles_.reserve(n);
         // The last pass has no twiddles, which saves most where the radix is large.
         for (const Index radix : {4, 2, 3, 5, 7, 11, 13}) {
             for (; n % radix == 0; n /= radix) add_pass(radix, n);
@@ -31,6 +32,9 @@ class PassTables {
         return {static_cast<Size>(roots_.size()), static_cast<Size>(radices_.size()),
                 radices_.data(), as_doubles(roots_.data()), as_doubles(twiddles_.data())};
     }
+
+    /// root(k, n) for k < n, without computing it again.
+    Complex root_number(Index k) const { return roots_[k]; }
 
     /// The frequency that the transform leaves at a place.
     Index frequency(Index place) const {
