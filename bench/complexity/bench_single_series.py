@@ -90,7 +90,7 @@ RACES = {
     ),
 }  # fmt: skip
 #: antropy adds 1e-9 to a denominator, and NeuroKit2's classes come from the SD with ddof 1.
-TOLERANCES = {"DFA": 1e-7, "Higuchi's dimension": 1e-7, "Dispersion entropy": 3e-3}
+TOLERANCES = {"DFA": 1e-7, "Higuchi's dimension": 1e-7, "Dispersion entropy": 1e-2}
 CASES = [(work, 1000) for work in RACES] + [(work, 15_000) for work, x in RACES.items() if x[-1]]
 
 

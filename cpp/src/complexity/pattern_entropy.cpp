@@ -101,7 +101,10 @@ class Permutations {
 
     void add(const Series& series) {
         const PatternShape shape = shape_of(series, o_.m, o_.delay);
-        if (in_triples()) return kernels_.count_triples(series.x, shape, triples_.data());
+        if (in_triples()) {
+            kernels_.count_triples(series.x, shape, triples_.data());
+            return;
+        }
         const auto [codes, weights] = patterns_.extend(shape.n);
         kernels_.orders(series.x, shape, codes);
         if (o_.weighted) kernels_.spreads(series.x, shape, weights);
@@ -123,6 +126,24 @@ class Permutations {
     /// Six counts, padded to whole vectors.
     std::array<double, 8> triples_ = {};
 };
+
+/// The usual case takes little more time than screening, which its own pass makes needless for a
+/// series that is finite and falls somewhere.
+Complexity entropy_of_triples(const Batch& x, const PermutationEntropyOptions& o,
+                              const Execution& execution) {
+    const Graining whole{{1}};
+    const EntropyUnit unit(6, o.normalize);
+    const PatternShape shape{x.n_times - 2, 3, 1};
+    const auto unscreened = [&](auto& /*measure*/, const double* samples, ResultRow row) {
+        double counts[8] = {};
+        const double squares = SYNCHRA_KERNELS(patterns).count_triples(samples, shape, counts);
+        if (!std::isfinite(squares + samples[0] + samples[1]) || counts[5] == shape.n) return false;
+        row.set(0, {unit(SYNCHRA_KERNELS(sums).entropy(counts, 8)), Remark::none});
+        return true;
+    };
+    const auto make = [&](Pacer& pacer) { return Scales<Permutations>({o, pacer}, whole, pacer); };
+    return each_series(x, 1, execution, make, unscreened);
+}
 
 /// By Newton's method, which from the middle approaches the root from one side.
 double normal_quantile(double p) {
@@ -189,6 +210,11 @@ Complexity multiscale_permutation_entropy(const Batch& x, const Graining& graini
                                           const PermutationEntropyOptions& options,
                                           const Execution& execution) {
     const Index span = embedding_span(options.m, options.delay, 2, 20);
+    if (span == 3 && options.m == 3 && !options.weighted &&
+        graining.scales == std::vector<Index>{1}) {
+        require_length(x, span);
+        return entropy_of_triples(x, options, execution);
+    }
     return at_each_scale<Permutations>(x, graining, options, span, execution);
 }
 

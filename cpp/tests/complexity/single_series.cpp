@@ -40,7 +40,8 @@ void check_everywhere(const Measure& measure) {
             CHECK(found.values.row(0).allFinite());
             const auto same = [&](const RowMatrix& other, double tolerance) {
                 const auto a = found.values.array(), b = other.array();
-                return ((a - b).abs() <= tolerance * (1 + b.abs()) || a == b || (a != a && b != b))
+                return ((a - b).abs() <= tolerance * (1 + b.abs()) || a == b ||
+                        (a.isNaN() && b.isNaN()))
                     .all();
             };
             CHECK(same(expected.values, 1e-9));
@@ -64,6 +65,7 @@ TEST_CASE("entropies agree on every level") {
         check_everywhere(
             [&](const Batch& x, Call e) { return dispersion_entropy(x, {m, m + 4}, e); });
     }
+    check_everywhere([](const Batch& x, Call e) { return permutation_entropy(x, {}, e); });
     for (const Index m : {3, 4, 5, 8}) {
         for (const bool option : {false, true}) {
             check_everywhere(

@@ -1,5 +1,6 @@
 #include "complexity/kernels/neighbours.hpp"
 
+#include "complexity/kernels/compress.hpp"
 #include "runtime/kernels/exponential.hpp"
 #include "runtime/kernels/walk.hpp"
 
@@ -32,22 +33,19 @@ void count_pairs(const Cloud& cloud, Size p, const Radii& radii, double* spare,
                  std::int64_t* counts) {
     const double last_key = cloud.key[p] + __builtin_sqrt(radii.greatest) + cloud.slack;
     const double greatest = radii.greatest;
-    Size n = 0;
-    for (Size q = p + 1; cloud.key[q] <= last_key; q += kGroup) {
+    const F64 gain = splat(radii.gain), shift = splat(radii.shift + 0.5),
+              last = splat(radii.n - 1.0);
+    const Cloud local = cloud;  // No store can change a copy.
+    double* end = spare;
+    for (Size q = p + 1; local.key[q] <= last_key; q += kGroup) {
         F64 d[N];
-        squared_distances(cloud, p, q, d);
-        SYNCHRA_EACH(k) {
-            const unsigned inside = bits(d[k] <= greatest);
-            SYNCHRA_UNROLL for (Size i = 0; i < kLanes; ++i) {
-                spare[n] = d[k][i];
-                n += inside >> i & 1;
-            }
-        }
+        squared_distances(local, p, q, d);
+        SYNCHRA_EACH(k) end = compress(d[k], bits(d[k] <= greatest), end);
     }
+    const Size n = end - spare;
     for (Size i = 0; i < n; i += kLanes) {
         const F64 log = logarithm(max(load(spare + i), splat(kLeastNormal)));
-        const F64 place = max(fma(log, splat(radii.gain), splat(radii.shift + 0.5)), F64{});
-        store(spare + i, min(place, splat(radii.n - 1.0)) + 0x1p52);
+        store(spare + i, min(max(fma(log, gain, shift), F64{}), last) + 0x1p52);
     }
     for (Size i = 0; i < n; ++i) ++counts[load<uint64_t>(spare + i) & 0xFFFFFFFF];
 }

@@ -8,12 +8,14 @@ namespace {
 using std::uint64_t;
 
 /// Three comparisons decide an order, and five sums of them decide the six counts.
-void count_triples(const double* x, PatternShape shape, double* counts) {
+double count_triples(const double* x, PatternShape shape, double* counts) {
     U64 first{}, second{}, outer{}, twice{}, first_and_outer{};
+    F64 squares[2] = {};
     const double *y = x + shape.delay, *z = y + shape.delay;
     walk<2>(shape.n, [&](auto at) SYNCHRA_BODY {
         const F64 a = at.read(x), b = at.read(y), c = at.read(z);
         const U64 ab = U64(b < a), bc = U64(c < b), ac = U64(c < a);
+        squares[at.way] = fma(c, c, squares[at.way]);
         first -= ab;
         second -= bc;
         outer -= ac;
@@ -28,6 +30,7 @@ void count_triples(const double* x, PatternShape shape, double* counts) {
     counts[3] += low_peaks;
     counts[4] += peaks - low_peaks;
     counts[5] += shape.n - sum(first) - peaks;
+    return sum(squares);
 }
 
 /// Sample k adds k! for each earlier one that is above it. kM is m if it is known, else 0.

@@ -11,8 +11,9 @@ struct PatternShape {
 };
 
 struct PatternKernels {
-    /// For m = 3, adds to counts[6] how often each order occurs.
-    void (*count_triples)(const double* x, PatternShape shape, double* counts);
+    /// For m = 3, adds to counts[6] how often each order occurs; the last is the rising one.
+    /// Returns the sum of the squares of the patterns' last samples.
+    double (*count_triples)(const double* x, PatternShape shape, double* counts);
     /// Each order's number under m!: its Lehmer code.
     void (*orders)(const double* x, PatternShape shape, std::uint64_t* codes);
     /// The sum of each pattern's squared deviations from its mean.
