@@ -55,26 +55,31 @@ TEST_CASE("the measures of windows depend on neither the level nor the threads")
         const Pairs pairs = all_pairs(11);
         for (const Windows windows : {Windows{n, 5}, Windows{n + 5, 1}}) {
             for (const Locking method : {Locking::plv, Locking::pli, Locking::wpli}) {
-                check_everywhere(
-                    [&](auto on) { return phase_locking(z, windows, {method}, pairs, on)[0]; });
+                check_everywhere([&](const Execution& on) {
+                    return phase_locking(z, windows, {method}, pairs, on)[0];
+                });
             }
-            check_everywhere(
-                [&](auto on) { return envelope_correlation(z, windows, pairs, {}, on); });
+            check_everywhere([&](const Execution& on) {
+                return envelope_correlation(z, windows, pairs, {}, on);
+            });
             for (const Index k : {3, 5}) {
-                check_everywhere([&](auto on) { return wsmi(x, windows, k, 2, true, pairs, on); });
                 check_everywhere(
-                    [&](auto on) { return mutual_information(x, windows, 3 * k - 2, pairs, on); });
-                check_everywhere([&](auto on) {
+                    [&](const Execution& on) { return wsmi(x, windows, k, 2, true, pairs, on); });
+                check_everywhere([&](const Execution& on) {
+                    return mutual_information(x, windows, 3 * k - 2, pairs, on);
+                });
+                check_everywhere([&](const Execution& on) {
                     return transfer_entropy(x, windows, 7 * k - 19, 2, pairs, on);
                 });
             }
-            check_everywhere([&](auto on) {
+            check_everywhere([&](const Execution& on) {
                 return phase_amplitude_coupling(z, z, windows, 2, {0, n - 1}, on).tort;
             });
             for (const Diversity kind : {Diversity::lempel_ziv, Diversity::amplitude_coalitions,
                                          Diversity::synchrony_coalitions}) {
-                check_everywhere(
-                    [&](auto on) { return signal_diversity(x, windows, kind, {}, on); });
+                check_everywhere([&](const Execution& on) {
+                    return signal_diversity(x, windows, kind, {}, on);
+                });
             }
         }
     }
@@ -83,13 +88,13 @@ TEST_CASE("the measures of windows depend on neither the level nor the threads")
 TEST_CASE("wavelets and Granger causality depend on neither the level nor the threads") {
     const RowMatrix x = noise(29 * 3, 53, 4);
     const Batch epochs(x.data(), 29, 3, 53, 3 * 53, 53);
-    check_everywhere([&](auto on) {
+    check_everywhere([&](const Execution& on) {
         MorletConnectivity sums(3, 53, {{0.02, 7}, {0.3, 3}}, 3, all_pairs(3),
                                 {Connectivity::wpli});
         sums.add(epochs, on);
         return sums.result(Connectivity::wpli, {{0, 2}, {1, 2}}, on);
     });
-    check_everywhere([&](auto on) {
+    check_everywhere([&](const Execution& on) {
         SpectralConnectivity sums(3, hann_taper(53), {{0, 27}}, {Connectivity::coh});
         sums.add(epochs, on);
         return RowMatrix(sums.granger({{0, 27}, 5}, {{3, 27}}, on).middleRows(1, 3));
@@ -109,8 +114,9 @@ TEST_CASE("a ring has its closed forms") {
         CHECK(found.path_length(0) == Approx(6));
     });
     const RowMatrix weights = noise(kNodes, kNodes, 5).cwiseAbs();
-    check_everywhere(
-        [&](auto on) { return graph_measures(weights, {0.8, false, 3}, on).local_efficiency; });
+    check_everywhere([&](const Execution& on) {
+        return graph_measures(weights, {0.8, false, 3}, on).local_efficiency;
+    });
     CHECK_THROWS_AS(graph_measures(RowMatrix(-ring)), std::invalid_argument);
 }
 

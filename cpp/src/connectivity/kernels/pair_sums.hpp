@@ -1,7 +1,8 @@
 // Sums over time of terms of two analytic signals.
 //
 // A short stretch of every channel is staged, so that all pairs read it from the nearest cache.
-// Each sum is a vector with time along its lanes.
+// Each sum is a vector with time along its lanes. Products bound it: a pair's vector takes seven
+// of them for the orthogonal terms and nine, with the comparisons, for all of phase locking.
 #pragma once
 
 #include "runtime/kernels/dispatch.hpp"

@@ -3,6 +3,7 @@
 // A panel of channels has a row of marks for each time: one byte for each channel and symbol, set
 // where the channel shows that symbol. Adding up the rows of all the times at which another channel
 // is in one state gives a row of its joint table with every channel of the panel at once.
+// That takes one line from the second cache for each time, and finding the symbols about as long.
 #pragma once
 
 #include "runtime/kernels/dispatch.hpp"
