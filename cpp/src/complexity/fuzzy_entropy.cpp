@@ -1,5 +1,6 @@
 // Fuzzy entropy. Templates lose their mean and are measured in tolerances. With exponent 1, those
 // of two samples lie on a line and those of three in a plane, and neither needs every pair.
+// Past about 100,000 samples the scattered reads of the plane miss the cache, and set the time.
 #include "complexity/graining.hpp"
 #include "complexity/kernels/similarity.hpp"
 #include "complexity/ranking.hpp"

@@ -76,7 +76,8 @@ void fill_lanes(const Batch& x, Index first, Index n_series, Complexity& result,
 }
 
 /// `gain` times the slope of ln statistic(lanes, k, out) over ln boxes[k], plus `shift`.
-/// Lengths whose statistic is zero are left out.
+/// Lengths whose statistic is zero are left out. A lone series fills only one lane, so a long one
+/// outgrows the cache early.
 template <class Statistic>
 Complexity box_slopes(const Batch& x, const Boxes& boxes, double gain, double shift,
                       const Execution& execution, const Statistic& statistic) {
