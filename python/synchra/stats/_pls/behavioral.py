@@ -36,6 +36,8 @@ from .resampling import (
     z_score,
 )
 
+_LEAST_FOR_INTERVALS = 100
+
 
 @dataclass(frozen=True, eq=False)
 class PLSResult:
@@ -165,7 +167,8 @@ def behavioral_pls(
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = fit.u * fit.s / errors
     correlations = blocks.correlations()
-    _warn_of_overfitting(correlations[:, 0], intervals[0][:, 0], fit.x.shape)
+    if len(counts) >= _LEAST_FOR_INTERVALS:
+        _warn_of_overfitting(correlations[:, 0], intervals[0][:, 0], fit.x.shape)
     stacked = partial(restore, kept=np.tile(keep_y, len(layout.names)))
     cells = [f"{name}: " if len(layout.names) > 1 else "" for name in layout.names]
     return PLSResult(

@@ -49,6 +49,8 @@ class Layout:
     def orders(self, n: int, exchange: tuple[str, ...], rng: Any) -> IntArray:
         """Permute "subjects" in their group or across "groups", and a subject's "conditions"."""
         subjects = np.tile(np.arange(len(self.rows)), (n, 1))
+        if len(self.names) == 1:
+            return np.asarray(rng.permuted(subjects, axis=1, out=subjects))
         if "groups" in exchange:
             subjects = rng.permuted(subjects, axis=1)
         for at in groups_of(self.group) if "subjects" in exchange else ():
