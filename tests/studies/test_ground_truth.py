@@ -102,3 +102,8 @@ def test_a_measure_that_refuses_is_named_and_threads_change_nothing(monkeypatch)
 def test_bad_options_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         ground_truth(**options)
+
+
+def test_a_network_that_does_not_lock_is_pointed_out():
+    with pytest.warns(SynchraWarning, match="does not lock"):
+        ground_truth(measures="lempel_ziv", couplings=[0, 0.05, 0.1], quick=True, window=1)

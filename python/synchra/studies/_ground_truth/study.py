@@ -24,6 +24,7 @@ from .scores import FOLLOWS, MIXING, score
 
 #: A run, the condition to record it in, and its rhythm in hertz.
 Trial = tuple[GridRun, str, float]
+_LOCKED = 0.8
 
 
 @study
@@ -136,6 +137,11 @@ def _result(parts: list[pd.DataFrame | None], battery: Battery, n_runs: int) -> 
     network = values[truth].drop_duplicates(["seed", "coupling"], ignore_index=True)
     runs = values[["seed", "coupling", "order", "condition", "measure", "band", "value"]]
     scores = score(runs)
+    if (highest := network.groupby("coupling")["order"].mean().iloc[-1]) < _LOCKED:
+        warn(
+            f"the network does not lock: its order parameter ends at {highest:.2f}, and that is "
+            'what "locked" means in the scores; try stronger couplings or a shorter delay'
+        )
     figures: dict[str, Any] = {
         "scores": figure_scores(scores, n_runs),
         "curves": figure_curves(runs, ranking(scores)),
