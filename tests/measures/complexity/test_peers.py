@@ -146,7 +146,6 @@ def test_neurokit_lempel_ziv_binarises_at_the_mean(eeg):
     ],
 )
 def test_the_other_measures_on_real_eeg(x, ours, theirs):
-    """In microvolts: NeuroKit2's DFA drops fluctuations under a fixed size."""
     given = 1e6 * (x[None] if theirs.__module__.startswith("mne_features") else x)
     assert_allclose(ours(given), theirs(given), rtol=1e-9)
 
