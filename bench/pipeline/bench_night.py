@@ -71,8 +71,7 @@ def test_night(race, night):
         "MNE + SciPy + NumPy",
         lambda: synchra.analyze(night, n_jobs=-1, **OPTIONS)["value"].to_numpy(),
         lambda: script(night),
-        first=3,
-        target=6,
+        target=12.9,
         rounds=1,
         warm_up=False,
     )

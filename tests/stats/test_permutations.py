@@ -194,3 +194,16 @@ def test_channels_without_positions_are_named():
 def test_wrong_arguments_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         compare(paired(np.arange(9.0)), "state", **options)
+
+
+def test_a_small_group_that_varies_more_gets_a_warning():
+    values = np.random.default_rng(0).normal(size=(40, 30))
+    values[:10] *= 2
+    table = pd.DataFrame(values).rename_axis(index="subject", columns="scale").stack()
+    table = table.reset_index(name="value").assign(
+        group=lambda x: np.where(x["subject"] < 10, "a", "b")
+    )
+    with pytest.warns(
+        SynchraWarning, match=r"group of 10 has [12]\.\d times the SD of the group of 30"
+    ):
+        compare(table, "group", correction="max", n_perm=50)

@@ -19,7 +19,7 @@ def section(output: str, digest: Digest, positions: Mapping[str, Any]) -> dict[s
     spectrum = digest.place == "frequency"  # Its median says nothing.
     return {
         "name": output,
-        "title": title + f": {label}" * (len(measure.outputs) > 1),
+        "title": title + f": {label}" * (len(measure.outputs) > 1 and label != title),
         "lines": [] if spectrum else list(_lines(digest)),
         "conditions": list(digest.conditions) if _has_conditions(digest) else [],
         "signed": measure.symmetry.get(output) in ("antisymmetric", "complement"),

@@ -29,9 +29,9 @@ def overview(digest: Digest, label: str) -> Picture:
             for (band, own), lines in digest.lines.items()
             if own == region
         }
-        numbers, medians = np.hstack(list(points.values()))
-        along = Scale(0.5, numbers.max() + 0.5, RECORDINGS)
-        axes = Axes(sheet, box, along, Scale.round(medians, label), whole=True)
+        numbers, medians = zip(*points.values(), strict=True)
+        along = Scale(0.5, np.hstack(numbers).max() + 0.5, RECORDINGS)
+        axes = Axes(sheet, box, along, Scale.of_lines(medians, label), whole=True)
         for band, (x, y) in points.items():
             axes.dots(x, y, colors[band], 6 if len(x) < 200 else 3)
     return sheet.picture(f"The median of each recording.{note}")
@@ -72,7 +72,7 @@ def _lines(
 ) -> None:
     nulls = [x for x in lines.values() if len(x) > 2]
     shown = [x[1] for x in lines.values()] + [x[2] + k * x[3] for x in nulls for k in (-2, 2)]
-    axes = Axes(sheet, box, along, Scale.round(np.concatenate(shown), label))
+    axes = Axes(sheet, box, along, Scale.of_lines(shown, label))
     for times, _, mean, sd in nulls:
         axes.band(times / seconds, mean, 2 * sd, GREY, 0.5)
     for color, (times, values, *_) in lines.items():

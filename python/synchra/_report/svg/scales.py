@@ -36,6 +36,14 @@ class Scale:
         return cls(low, high, label, log)
 
     @classmethod
+    def of_lines(cls, lines: Sequence[FloatArray], label: str) -> "Scale":
+        """Return a scale for several lines: logarithmic if they lie far apart, as powers do."""
+        known = [kept for x in lines if len(kept := x[np.isfinite(x)])]
+        values, levels = np.concatenate([[], *known]), [np.median(x) for x in known]
+        apart = bool(known) and values.min() > 0 and max(levels) > 10 * min(levels)
+        return cls.round(values, label, log=bool(apart))
+
+    @classmethod
     def of_names(cls, names: Sequence[str], label: str = "") -> "Scale":
         """Return a scale with a place for each name."""
         return cls(-0.5, len(names) - 0.5, label, names=[short(x, 20) for x in names])

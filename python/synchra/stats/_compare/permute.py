@@ -87,6 +87,7 @@ class Permuter:
         kinds = _kinds(features) if clustered else np.zeros(len(features), dtype=np.int64)
         strata = families * (kinds.max() + 1) + kinds[:, None]
         for k, (contrast, draws) in enumerate(zip(self.contrasts, self._draws(), strict=True)):
+            _warn_of_unequal_spread(contrast)
             for stratum, parts in self._parts(contrast, strata[:, k], tested[:, k]).items():
                 statistic, root, size, null = _core.permutation_test(
                     parts, len(features), *draws, pooling, *graph, _checks.jobs(options.n_jobs)
@@ -215,3 +216,24 @@ def _numbered(roots: IntArray, p: FloatArray, sizes: FloatArray) -> Any:
     numbers = np.zeros(len(roots), dtype=np.int64)
     numbers[inside] = 1 + np.argsort(np.lexsort((-sizes[first], p[first])))[cluster]
     return pd.arrays.IntegerArray(numbers, roots < 0)
+
+
+def _warn_of_unequal_spread(contrast: Contrast) -> None:
+    """Shuffling takes the groups for alike, and rejects too often if a small one varies more."""
+    if len(contrast.between) != 1 or contrast.weights.shape[1] != 1:
+        return
+    (place,) = contrast.between.values()
+    sizes = np.bincount(place)
+    few, many = sizes.min(), sizes.max()
+    if few < 3 or many < 1.5 * few:
+        return
+    some = np.arange(0, len(contrast.cells.values), max(1, len(contrast.cells.values) // 200))
+    values = (contrast.values(some, np.arange(len(place))) @ contrast.weights)[..., 0]
+    with np.errstate(all="ignore"):
+        small, large = (values[:, place == i].var(axis=1, ddof=1) for i in sizes.argsort()[[0, -1]])
+        ratios = (small / large)[np.isfinite(small / large)]
+    if len(ratios) and (ratio := np.median(ratios)) > special.fdtri(few - 1, many - 1, 0.95):
+        warn(
+            f"the group of {few} has {math.sqrt(ratio):.1f} times the SD of the group of {many}, "
+            "so corrected p values are too small; less so with test 't' and no covariate"
+        )
