@@ -100,7 +100,8 @@ def test_the_least_length_is_stated_and_works(method, least):
     ("options", "error", "message"),
     [
         ({"scales": 0}, ValueError, "scales must be at least 1"),
-        ({"scales": 10**15}, ValueError, "at least 4000000000000000 samples"),
+        ({"scales": 10**4}, ValueError, "at least 40000 samples"),
+        ({"scales": 10**15}, ValueError, "scales must be at most 100,000"),
         ({"scales": []}, ValueError, "at least one scale"),
         ({"scales": [1, 0]}, ValueError, "each of scales must be at least 1"),
         ({"scales": [1.5]}, TypeError, "each of scales must be an integer"),
