@@ -29,7 +29,14 @@ FAMILIES = {
     "simulate": "Simulation",
 }
 #: The README shows the first row whose work begins with each of these.
-IN_README = ()
+IN_README = (
+    "Band power, aperiodic slope",
+    "Alpha wPLI and six graph measures",
+    "Sample entropy, 190 x 1,000",
+    "Zero-phase band-pass, 19 x",
+    "Cluster test",
+    "Delayed Kuramoto, Hagmann 66, Euler, one run",
+)
 HEADLINES = re.compile(r"(?<=<!-- make bench writes from here -->\n).*?(?=<!-- to here -->)", re.S)
 
 
@@ -137,7 +144,7 @@ def headlines(run, rows):
     shown = [next(x for x in fastest if x["work"].startswith(start)) for start in IN_README]
     lines = [[x["work"], x["peer"], f"{number(speed(x))}x"] for x in shown]
     cpu = run["machine_info"]["cpu"].get("brand_raw", "")
-    return table(["Work", "Fastest package", f"Faster by ({cpu})"], lines) + "\n"
+    return table(["Work", "Fastest peer", f"Faster by ({cpu})"], lines) + "\n"
 
 
 def chart(rows, path):
