@@ -5,7 +5,7 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -52,10 +52,13 @@ class Staged:
 
 
 def _link(link: Path, file: Path) -> None:
-    try:
-        link.symlink_to(file)
-    except OSError:  # Windows lets few users make links.
-        shutil.copyfile(file, link)
+    """Windows lets few users make symbolic links, and Wine reports one that it has not made."""
+    for make in (link.symlink_to, link.hardlink_to):
+        with suppress(OSError):
+            make(file)
+        if os.path.lexists(link):
+            return
+    shutil.copyfile(file, link)
 
 
 def _remove(folder: Path, owner: int) -> None:
