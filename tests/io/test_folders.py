@@ -6,6 +6,7 @@ import pytest
 from scipy.io import savemat
 
 from support.formats import stamps, write_edf
+from support.system import make_link
 from synchra import ReadError, SynchraWarning, read
 from synchra.io import find_recordings
 
@@ -42,7 +43,8 @@ def test_each_recording_is_found_once(tmp_path):
     touch(tmp_path, "a.eeg", "a.vmrk", "c.fdt", "d/e-ave.fif", "i.dat")
     touch(tmp_path, "f_EEG.mat", "f_ECG.hea", "._B.EDF", ".git/x.edf", "notes.txt")
     write_edf(tmp_path / "hypnogram.edf", [], lists=stamps(0))
-    (tmp_path / "d" / "loop").symlink_to(tmp_path)
+    assert found(tmp_path) == kept
+    make_link(tmp_path / "d" / "loop", tmp_path)
     assert found(tmp_path) == kept
 
 

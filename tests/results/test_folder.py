@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from support.cohort import run_here, write_cohort, write_recording
-from support.processes import WINDOWS
+from support.system import WINDOWS, make_link
 from synchra import SynchraWarning
 from synchra._results import OutputFolder
 from synchra.pipeline import analyze_cohort
@@ -93,7 +93,8 @@ def test_file_that_appears_during_the_work_is_kept():
 @pytest.mark.parametrize("through_link", [False, True])
 def test_an_input_is_never_replaced(through_link):
     write({"a.txt": "1"})
-    Path("link").symlink_to("out/a.txt")
+    if through_link:
+        make_link(Path("link"), "out/a.txt")
     with pytest.raises(FileExistsError, match="is an input"):
         write({"b.txt": "2"}, overwrite=True, inputs=["link" if through_link else "out/a.txt"])
 

@@ -10,8 +10,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
-from support.processes import OWN_TERMINAL, press_ctrl_c
 from support.simulate import plain_euler, random_network
+from support.system import OWN_TERMINAL, press_ctrl_c
 from synchra import OutputTooLargeError, kuramoto
 
 

@@ -182,7 +182,7 @@ def test_a_table_of_groups_will_do_and_losses_and_upsampling_name_their_option(d
     groups = pd.read_csv(data_dir / "adhd" / "groups.csv")[["subject", "group"]].iloc[::11]
     groups.to_csv(tmp_path / "groups.csv", index=False)
     for name in groups["subject"]:
-        (tmp_path / f"{name}.edf").symlink_to(data_dir / "adhd" / f"{name}.edf")
+        shutil.copyfile(data_dir / "adhd" / f"{name}.edf", tmp_path / f"{name}.edf")
     result, text = warned(complexity_pls, tmp_path, quick=True, scales=2)
     assert "11 of 11 recordings are upsampled to 250 Hz from 128 Hz" in text
     assert "group is coded 0 for adhd and 1 for control" in text

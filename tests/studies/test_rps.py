@@ -7,6 +7,7 @@ import pytest
 
 import synchra
 from support.studies import all_marked, drop_channel, edit_edf, flatten, replace_text, warned
+from support.system import make_link
 from synchra.io._formats.edf.write import write_edf
 from synchra.studies import rps
 from synchra.studies._rps.cohort import write_cohort
@@ -127,7 +128,7 @@ def test_the_real_summaries_give_198_seizures_of_23_people(data_dir):
 
 
 def test_a_linked_case_is_found_and_one_that_is_there_twice_is_left_out(data_dir, tmp_path):
-    (tmp_path / "chb01").symlink_to(data_dir / "chbmit" / "chb01")
+    make_link(tmp_path / "chb01", data_dir / "chbmit" / "chb01")
     for home in (tmp_path / "chb02", tmp_path / "again"):
         home.mkdir()
         shutil.copyfile(data_dir / "chbmit/chb02/chb02-summary.txt", home / "chb02-summary.txt")

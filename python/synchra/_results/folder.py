@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from .._messages import listing
+from .._paths import as_path
 from .._types import StrPath
 from .delimited import write_table
 from .files import check_writable, first_bytes, flush_to_disk, is_held_open
@@ -55,7 +56,7 @@ class OutputFolder:
         inputs: Iterable[StrPath] = (),
         unrecorded: Iterable[str] = (),
     ) -> None:
-        self.path, self.command = Path(path).expanduser(), command
+        self.path, self.command = as_path(path), command
         self.inputs = [Path(file) for file in inputs]
         self._overwrite, self._unrecorded = overwrite, set(unrecorded)
         self._stage = self.path / _STAGE

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._errors import ReadError
+from .._paths import as_path
 from .._types import StrPath
 from .columns import NUMBER_COLUMNS, NUMERIC, TEXT_COLUMNS
 from .delimited import unescape_cell
@@ -62,7 +63,7 @@ def load_results(folder: StrPath) -> Results:
     >>> table["recording"][0], len(table), record["format_version"]
     ('007', 7, 1)
     """
-    folder = Path(folder).expanduser()
+    folder = as_path(folder)
     record = _read_record(folder)
     path = _table_path(folder, record)
     try:

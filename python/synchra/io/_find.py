@@ -9,10 +9,11 @@ from pathlib import Path
 
 from .._errors import ReadError, collect_warnings, warn
 from .._messages import counted, listing
+from .._paths import as_path
 from .._results import RECORD_NAME, read_json
 from .._types import StrPath
 from ._formats.bids import DESCRIPTION, RECORDING_NAME
-from ._formats.choose import COMPANIONS, as_path, main_file
+from ._formats.choose import COMPANIONS, main_file
 from ._formats.companions import MAX_HEADER_BYTES
 from ._formats.edf.header import read_header
 from ._formats.fif import outline

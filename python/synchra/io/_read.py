@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _checks
 from .._errors import ReadError, collect_warnings, warn
 from .._messages import counted, listing
+from .._paths import as_path
 from .._types import FloatArray, StrPath
 from ._annotations.meaning import interpreted
 from ._channels.labels import parse_label
@@ -25,7 +26,7 @@ from ._channels.verdicts import SENSORS
 from ._contents import MAX_CHANNELS, Contents, as_position, from_recording, unique
 from ._find import only_recording
 from ._formats.array import from_array
-from ._formats.choose import as_path, open_file
+from ._formats.choose import open_file
 from ._formats.mne_objects import from_epochs, from_raw
 from ._recording import Position, Recording
 

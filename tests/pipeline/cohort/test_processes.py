@@ -19,7 +19,7 @@ from support.cohort import (
     write_cohort,
     write_recording,
 )
-from support.processes import KILLED, OWN_TERMINAL, WINDOWS, press_ctrl_c
+from support.system import KILLED, OWN_TERMINAL, WINDOWS, press_ctrl_c
 from synchra import SynchraWarning
 from synchra.pipeline import analyze_cohort
 from synchra.pipeline._cohort import cluster as _cohort_dask

@@ -16,6 +16,7 @@ import pytest
 
 from support.cohort import n_checkpoints, run_here, write_cohort, write_recording
 from support.pipeline import simulated_data
+from support.system import make_link
 from synchra import SynchraWarning, _core, analyze
 from synchra.io._formats.edf.write import write_edf
 from synchra.pipeline import analyze_cohort, load_results
@@ -103,8 +104,8 @@ def test_links_keep_their_names_and_a_linked_folder_counts_once(tmp_path):
     touch(tmp_path, "store/key.edf")
     (tmp_path / "d").mkdir()
     for name in "ab":
-        (tmp_path / f"d/{name}.edf").symlink_to(tmp_path / "store/key.edf")
-    (tmp_path / "again").symlink_to(tmp_path / "d")
+        make_link(tmp_path / f"d/{name}.edf", tmp_path / "store/key.edf")
+    make_link(tmp_path / "again", tmp_path / "d")
     assert list(find_cohort([tmp_path / "d", tmp_path / "again"]).paths) == ["d/a", "d/b"]
 
 
@@ -356,3 +357,11 @@ def test_progress_counts_recordings(data, out):
     calls = []
     run(data, out, progress=lambda *x: calls.append(x))
     assert calls == [(0, 3), (1, 3), (2, 3), (3, 3)]
+
+
+def test_a_tilde_may_begin_the_name_of_a_recording_or_of_the_output(tmp_path, monkeypatch):
+    run_here(monkeypatch)
+    monkeypatch.chdir(tmp_path)
+    write_recording(tmp_path / "~rest.edf")
+    analyze_cohort("~rest.edf", "~results", measures="pc_entropy", report=False)
+    assert (tmp_path / "~results" / "results.csv").exists()

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from ... import _checks
+from ..._paths import as_path
 from .._shared import parse_settings, split_list
 
 #: The value of ``--hypnogram`` that takes the stages from the recording itself.
@@ -69,9 +70,9 @@ def _resolve(config: Path, name: str, value: Any) -> Any:
         raise ValueError(f"{name} in {config} must be a path in quotes, got {value!r}")
     if name != "out" and "{stem" in value:
         return value
-    if name == "positions" and not (config.parent / Path(value).expanduser()).is_file():
+    if name == "positions" and not (config.parent / as_path(value)).is_file():
         return value  # One of MNE's montages.
-    return str(config.parent / Path(value).expanduser())
+    return str(config.parent / as_path(value))
 
 
 def to_keywords(config: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,7 +5,6 @@ from importlib import import_module
 from pathlib import Path
 
 from ..._errors import ReadError
-from ..._types import StrPath
 from .._contents import Contents
 from .companions import MAX_HEADER_BYTES, locate
 from .signatures import (
@@ -40,14 +39,6 @@ COMPANIONS = {
     ".log": (".eeg",),
     ".pnt": (".eeg",),
 }
-
-
-def as_path(path: StrPath) -> Path:
-    """Expand ``~``, which may also be just the first letter of a file's name."""
-    try:
-        return Path(path).expanduser()
-    except RuntimeError:
-        return Path(path)
 
 
 def main_file(path: Path) -> Path:

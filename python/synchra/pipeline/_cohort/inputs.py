@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ..._errors import warn
 from ..._messages import listing
+from ..._paths import as_path
 from ..._results import NUMERIC, TEXT_COLUMNS
 from ..._types import StrPath
 from ...io import (
@@ -130,7 +131,7 @@ def _listed(sources: Any) -> list[Any]:
 
 def _absolute(source: StrPath) -> Path:
     """Keep links as they are: in a git-annex data set, only the link has the recording's name."""
-    path = Path(source).expanduser().absolute()
+    path = as_path(source).absolute()
     if ".." not in path.parts:
         return path
     return path.resolve() if path.name == ".." else path.parent.resolve() / path.name

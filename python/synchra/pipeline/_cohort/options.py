@@ -10,6 +10,7 @@ import numpy as np
 
 from ... import _checks, io
 from ..._errors import collect_warnings
+from ..._paths import as_path
 from ...io import Recording, Segment, check_names
 from .._engine.run import run
 from .._engine.settings import Settings
@@ -45,7 +46,7 @@ def _file_option(option: str, value: Any) -> Any:
     if is_pattern(value):
         return check_pattern(option, str(value))
     if isinstance(value, str | PathLike):
-        if not (path := Path(value).expanduser().absolute()).is_file():
+        if not (path := as_path(value).absolute()).is_file():
             raise FileNotFoundError(f"there is no {option} file {value}")
         return path
     if option == "annotations" and value is not None and not hasattr(value, "orig_time"):

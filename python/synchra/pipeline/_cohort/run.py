@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from ... import _checks, _results
 from ..._errors import collect_warnings, warn
 from ..._messages import counted, listing
+from ..._paths import as_path
 from ..._results import REPORT_NAME, TABLE_NAMES
 from ..._terminal import progress_callback
 from ..._types import Progress, StrPath
@@ -212,7 +213,7 @@ def _folder(out: Any, title: str) -> Path:
         return Path(f"{title}_synchra")
     if out == "" or not isinstance(out, str | PathLike):
         raise ValueError(f"out must name a folder, got {out!r}")
-    return Path(out).expanduser()
+    return as_path(out)
 
 
 def _is_current(entry: Mapping[str, Any]) -> bool:

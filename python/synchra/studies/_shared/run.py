@@ -11,6 +11,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from ... import _checks, _results
+from ..._paths import as_path
 from ..._types import Progress, Seed, StrPath
 from ...pipeline import Preprocessing
 from .checkpoints import Checkpoints
@@ -70,7 +71,7 @@ class Run:
         self.n_jobs = _checks.jobs(self.n_jobs)
         self.generator = np.random.default_rng(self.rng)
         self.changes = _changes(self.preprocess)
-        folder = None if self.checkpoints is None else Path(self.checkpoints).expanduser()
+        folder = None if self.checkpoints is None else as_path(self.checkpoints)
         if folder:
             _results.check_writable(folder)
         self.store = Checkpoints(folder)

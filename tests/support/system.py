@@ -1,9 +1,12 @@
-"""What differs between POSIX and Windows when a test interrupts or kills a process."""
+"""What differs between POSIX and Windows: interrupting and killing a process, and links."""
 
 import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
+
+import pytest
 
 WINDOWS = sys.platform == "win32"
 #: Options of `subprocess.Popen` for a process that `press_ctrl_c` can reach, and reach alone.
@@ -29,3 +32,11 @@ def press_ctrl_c(process):
         subprocess.run([sys.executable, "-c", _FROM_ITS_CONSOLE, str(process.pid)], check=True)
     else:
         os.killpg(process.pid, signal.SIGINT)
+
+
+def make_link(link, target):
+    """Make a symbolic link, or skip the test where that is not possible."""
+    with suppress(OSError):
+        link.symlink_to(target)
+    if WINDOWS and not link.is_symlink():
+        pytest.skip("symbolic links cannot be made here")
