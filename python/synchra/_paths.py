@@ -1,5 +1,6 @@
-"""Paths as users type them."""
+"""Paths that mean the same on every system."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from ._types import StrPath
@@ -16,3 +17,8 @@ def as_path(typed: StrPath) -> Path:
         return path
     # Windows guesses a home for any name.
     return home.joinpath(*path.parts[1:]) if first == "~" or home.is_dir() else path
+
+
+def in_order(paths: Iterable[Path]) -> list[Path]:
+    """Sort paths with capitals first. Windows ignores case, and would order a table otherwise."""
+    return sorted(paths, key=lambda path: path.parts)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from .._errors import ReadError, collect_warnings, warn
 from .._messages import counted, listing
-from .._paths import as_path
+from .._paths import as_path, in_order
 from .._results import RECORD_NAME, read_json
 from .._types import StrPath
 from ._formats.bids import DESCRIPTION, RECORDING_NAME
@@ -106,7 +106,7 @@ def find_recordings(folder: StrPath) -> list[Path]:
                 f"{counted(len(paths), 'file')} in {folder} passed over ({verdict.value}): "
                 f"{names}; name any that is a recording"
             )
-    return sorted(taken)
+    return in_order(taken)
 
 
 def _pattern(path: Path) -> str:

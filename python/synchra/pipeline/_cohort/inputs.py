@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ..._errors import warn
 from ..._messages import listing
-from ..._paths import as_path
+from ..._paths import as_path, in_order
 from ..._results import NUMERIC, TEXT_COLUMNS
 from ..._types import StrPath
 from ...io import (
@@ -50,7 +50,7 @@ def find_cohort(sources: StrPath | Iterable[StrPath], patterns: Sequence[str] = 
     if lost := [path.name for path in found.values() if path in taken]:
         warn(f"not analysed, since a pattern assigns them to other recordings: {listing(lost)}")
     root = _shared_folder([x if _is_folder(x) else x.parent for x in given])
-    names = _names(sorted(paths), root)
+    names = _names(in_order(paths), root)
     one_file = len(names) == 1 and not _is_folder(given[0])
     return Cohort(next(iter(names)) if one_file else root.name or "cohort", names)
 
