@@ -142,7 +142,11 @@ def markdown(run, rows):
 def headlines(run, rows):
     fastest = [races[0] for races in contests(rows)]
     shown = [next(x for x in fastest if x["work"].startswith(start)) for start in IN_README]
-    lines = [[x["work"], x["peer"], f"{number(speed(x))}x"] for x in shown]
+    notes = [f" ({x['note']})" if x["family"] == "pipeline" else "" for x in shown]
+    lines = [
+        [x["work"] + note, x["peer"], f"{number(speed(x))}x"]
+        for x, note in zip(shown, notes, strict=True)
+    ]
     cpu = run["machine_info"]["cpu"].get("brand_raw", "")
     return table(["Work", "Fastest peer", f"Faster by ({cpu})"], lines) + "\n"
 
