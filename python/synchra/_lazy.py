@@ -16,7 +16,8 @@ _IMPORT = re.compile(r"^from (\.[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 def attach(namespace: dict[str, Any]) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
     """Return a package's ``__getattr__`` and ``__dir__``."""
-    package, folder = namespace["__name__"], namespace["__path__"][0]
+    # Not __path__: an editable install puts the folder of the compiled core first there.
+    package, folder = namespace["__name__"], os.path.dirname(namespace["__file__"])  # noqa: PTH120
 
     def get(name: str) -> Any:
         if name == "__all__":
