@@ -8,8 +8,7 @@ PYTEST = -m pytest -q -p no:cacheprovider $(TESTS)
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 OLD_GLIBC = $(CURDIR)/$(WHEELS)/glibc
 WINDOWS = $(CURDIR)/$(WHEELS)/windows
-# Wine's own C runtime lacks functions that NumPy needs.
-WINE = WINEPREFIX=$(WINDOWS)/wine WINEDEBUG=-all WINEDLLOVERRIDES='ucrtbase=n,b;mscoree,mshtml=' wine
+WINE = scripts/wheels/wine.sh $(WINDOWS)/wine
 
 # Installs the conda-forge packages $(2) into the folder $(1).
 define conda_forge
