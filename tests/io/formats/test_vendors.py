@@ -14,8 +14,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from support.formats import assert_slices_agree, noise, read_noting, signal, write_edf
+from support.system import WINDOWS
 from support.vendors import neuroscan
-from synchra import ReadError, read
+from synchra import ReadError, SynchraWarning, read
 
 MFF = "egi/test_egi_multiepoch_paused.mff"
 #: The channels taken by default, the rate, the samples, and the files that they come from.
@@ -97,7 +98,8 @@ def test_ant_samples_that_do_not_decode_are_refused(vendors, tmp_path):
     content = bytearray((vendors / "ant/test-na-271.cnt").read_bytes())
     content[200_000:201_000] = b"\x55" * 1000
     (tmp_path / "a.cnt").write_bytes(content)
-    with pytest.raises(ReadError, match="damaged"):
+    warned = pytest.warns(SynchraWarning, match="does not report damaged samples")
+    with warned if WINDOWS else pytest.raises(ReadError, match="damaged"):
         read(tmp_path / "a.cnt")
 
 

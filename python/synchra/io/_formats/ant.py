@@ -8,7 +8,7 @@ from typing import Any
 
 import mne
 
-from ..._errors import ReadError
+from ..._errors import ReadError, warn
 from .._contents import Contents
 from .._text.decode import quote
 from .companions import beside, require
@@ -32,6 +32,11 @@ def open_ant(path: Path) -> Contents:
     width = 8 if start.startswith(b"RF64") else 4
     if (claimed := 4 + width + int.from_bytes(start[4 : 4 + width], "little")) > status.st_size:
         raise ReadError(f"{path} is cut short: it has {status.st_size:,} of {claimed:,} bytes")
+    if sys.platform == "win32":
+        warn(
+            f"{path.name}: on Windows antio does not report damaged samples but makes some up; "
+            "check the signal, or read the file once on Linux"
+        )
 
     def read(file: Path) -> Any:
         if fault := _fault(file, status.st_size, status.st_mtime_ns):
