@@ -59,6 +59,7 @@ def test_the_maximum_equals_trying_every_sign(test):
 
 
 @pytest.mark.parametrize("covariates", [None, "age"])
+@pytest.mark.filterwarnings("ignore:the group of 10 has")
 def test_between_subjects_it_equals_a_plain_welch_or_freedman_lane_loop(covariates):
     rng, well = np.random.default_rng(2), (WHO["group"] == "well").to_numpy()
     y = rng.normal(size=(30, 4)) * (2 - well[:, None]) + WHO[["age"]].to_numpy() * [
