@@ -114,11 +114,6 @@ def _times(spans: list[Annotation]) -> FloatArray:
     return np.array(times, dtype=np.float64).reshape(-1, 2)
 
 
-def bad_spans(recording: Recording) -> FloatArray:
-    """Return (start, stop) in seconds of the spans that are bad in every channel."""
-    return _times([x for spans, rows in _bad_by_channel(recording) if rows is None for x in spans])
-
-
 def mask_bad(recording: Recording) -> Recording:
     """Return the recording with NaN wherever it is annotated as BAD, and at a join in an epoch."""
     groups = _bad_by_channel(recording)

@@ -50,14 +50,13 @@ def prepare(source: Source, settings: Settings) -> Prepared:
 
 
 def _hypnogram(recording: Recording, settings: Settings) -> "io.Hypnogram | None":
-    given = settings.hypnogram
-    epoch: dict[str, Any] = {"epoch": settings.hypnogram_epoch} if settings.hypnogram_epoch else {}
+    given, epoch = settings.hypnogram, settings.hypnogram_epoch
     if given is None or given is False:
         return None
     if given is True:
-        return io.Hypnogram.from_annotations(recording.annotations, **epoch)
+        return io.Hypnogram.from_annotations(recording.annotations, epoch=epoch)
     if isinstance(given, str | PathLike):
-        return io.read_hypnogram(given, start_time=recording.start_time, **epoch)
+        return io.read_hypnogram(given, start_time=recording.start_time, epoch=epoch)
     if not isinstance(given, io.Hypnogram):
         raise TypeError(f"hypnogram must be a Hypnogram, a path or True, got {given!r}")
     return given

@@ -65,7 +65,7 @@ def mend_what_is_left(
     recording: Recording, rebuilt: dict[str, str]
 ) -> tuple[Recording, dict[str, Any]]:
     """Rebuild the noisy or bridged channels that blinks or worse channels had hidden."""
-    if (quality := assess(recording)) is None or not can_interpolate(recording):
+    if not can_interpolate(recording) or (quality := assess(recording)) is None:
         return recording, {}
     before = {recording.ch_names.index(name): why for name, why in rebuilt.items()}
     twins = [pair[1] for pair in quality.channels.bridges if not before.keys() & set(pair)]
