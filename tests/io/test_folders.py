@@ -60,13 +60,29 @@ def test_shared_folders(data_dir):
 
 
 def test_only_the_subjects_eeg_counts_in_bids(tmp_path, bids):
-    touch(tmp_path, "derivatives/x/sub-01/eeg/sub-01_task-rest_eeg.edf", "sourcedata/a.edf")
-    touch(tmp_path, "sub-01/eeg/sub-01_task-rest_eeg.json")
+    touch(tmp_path, "sub-01/eeg/sub-01_task-rest_eeg.json", "code/run.py", "derivatives/a.png")
     assert find_recordings(tmp_path) == [bids]
     assert read(tmp_path).name == "sub-01_task-rest_eeg"
     touch(tmp_path, "sub-02/eeg/sub-02_task-rest_eeg.edf")
     with pytest.raises(ReadError, match="folder of 2 recordings"):
         read(tmp_path)
+
+
+@pytest.mark.parametrize("folder", ["derivatives", "sourcedata", ".old", "sub-01/.old"])
+def test_a_folder_that_is_left_out_is_named_if_it_holds_a_recording(tmp_path, bids, folder):
+    touch(tmp_path, ".git/annex/objects/a.edf", ".env/pyvenv.cfg", ".env/lib/a.edf", ".idea/a.xml")
+    assert find_recordings(tmp_path) == [bids]
+    touch(tmp_path, f"{folder}/x/a.edf")
+    with pytest.warns(SynchraWarning, match=f"1 folder in .*: {folder}; name any that holds"):
+        assert find_recordings(tmp_path) == [bids]
+    assert found(tmp_path / folder) == ["x/a.edf"]
+
+
+def test_a_folder_too_large_to_look_through_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr("synchra.io._find._MOST_LOOKED_AT", 2)
+    touch(tmp_path, "a.edf", ".old/1.png", ".old/2.png", ".old/3.edf")
+    with pytest.warns(SynchraWarning, match=": .old;"):
+        assert found(tmp_path) == ["a.edf"]
 
 
 @pytest.mark.parametrize(

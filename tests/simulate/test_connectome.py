@@ -68,6 +68,7 @@ def test_a_users_own_matrices_are_read_from_csv_npy_and_text(tmp_path):
         ('sep=,\nWeights\n\n"0","0.5","2"\n"1.25","0","3"\n"4","5","0"\n', "utf-8-sig", None),
         (",l FP,b,c\nl FP,0,0.5,2\nb,1.25,0,3\nc,4,5,0\n", "utf-8", ("l FP", "b", "c")),
         ("a,b,c\n0,0.5,2\n1.25,0,3\n4,5,0\n", "utf-8", ("a", "b", "c")),
+        ("a, b, c\n0, 0.5, 2\n1.25, 0, 3\n4, 5, 0\n", "utf-8", ("a", "b", "c")),
         (",0,1,2\n0,0,0.5,2\n1,1.25,0,3\n2,4,5,0\n", "utf-8", ("0", "1", "2")),
     ],
 )
@@ -76,6 +77,29 @@ def test_a_matrix_saved_another_way_is_the_same_matrix(tmp_path, text, encoding,
     brain = load_connectome(tmp_path / "w.csv")
     assert_array_equal(brain.weights, [[0, 0.5, 2], [1.25, 0, 3], [4, 5, 0]])
     assert labels is None or brain.labels == labels
+
+
+@pytest.mark.parametrize("text", ['0,"1,056"\n987,0\n', "0;1.056\n987;0\n"])
+def test_a_mark_that_may_group_thousands_is_pointed_out(tmp_path, text):
+    (tmp_path / "w.csv").write_text(text)
+    with pytest.warns(SynchraWarning, match="056' is read as a decimal"):
+        assert load_connectome(tmp_path / "w.csv").weights[0, 1] == 1.056
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,Z (mm),X (mm),Y (mm)\na,3,1,2\nb,6,4,5\n",
+        "x,y,z,radius\n1,2,3,9\n4,5,6,9\n",
+        "name,volume,x,y,z\na,9,1,2,3\nb,9,4,5,6\n",
+        "id,x,y,z\n7,1,2,3\n8,4,5,6\n",
+    ],
+)
+def test_positions_are_taken_by_the_names_of_their_columns(tmp_path, text):
+    (tmp_path / "w.csv").write_text("0 1\n2 0\n")
+    (tmp_path / "p.csv").write_text(text)
+    brain = load_connectome(tmp_path / "w.csv", positions=tmp_path / "p.csv")
+    assert_array_equal(brain.positions, [[1, 2, 3], [4, 5, 6]])
 
 
 def test_regions_in_different_orders_are_refused(tmp_path):

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from enum import Enum
+from itertools import islice
 from pathlib import Path
 
 from .._errors import ReadError, collect_warnings, warn
@@ -48,6 +49,11 @@ _NO_RECORDINGS = re.compile(
     r"(?i)\.(xls[xm]?|docx?|pptx?|od[spt]|html?|(nii|tsv|json)\.gz|mgz|whl)$"
 )
 _WRITES_RECORDINGS = ("simulate", "study", "demo")
+_BIDS_OTHERS = ("derivatives", "sourcedata", "stimuli", "code", "phenotype")
+#: Where programs keep their own copies of a folder's files.
+_STORES = (".git", ".datalad", ".svn", ".hg", ".dvc", ".checkpoints", ".ipynb_checkpoints")
+#: A folder that is set aside with more files than this is named without a look at the rest.
+_MOST_LOOKED_AT = 2000
 
 
 class Verdict(Enum):
@@ -66,6 +72,7 @@ class Verdict(Enum):
     NOT_BIDS = "not named as BIDS names a subject's recording"
     WRITTEN = "in a folder that Synchra wrote"
     UNREADABLE = "not readable, or links to nothing"
+    ASIDE = "hidden, or not where BIDS keeps raw data"
 
 
 def find_recordings(folder: StrPath) -> list[Path]:
@@ -74,7 +81,7 @@ def find_recordings(folder: StrPath) -> list[Path]:
     Left out are companion files, EDF files of annotations alone, text that is not a table of
     samples, and what Synchra wrote. In a BIDS data set only the subjects' recordings count.
     A damaged recording is listed, so that reading it reports the damage, and a warning names
-    any other file that may be a recording.
+    any other file that may be a recording, and any folder that is left out and may hold one.
 
     Examples
     --------
@@ -102,9 +109,10 @@ def find_recordings(folder: StrPath) -> list[Path]:
     for verdict, paths in found.items():
         if paths and verdict is not Verdict.OTHER:
             names = listing(x.relative_to(folder).as_posix() for x in sorted(paths))
+            noun, verb = ("folder", "holds") if verdict is Verdict.ASIDE else ("file", "is")
             warn(
-                f"{counted(len(paths), 'file')} in {folder} passed over ({verdict.value}): "
-                f"{names}; name any that is a recording"
+                f"{counted(len(paths), noun)} in {folder} passed over ({verdict.value}): "
+                f"{names}; name any that {verb} a recording"
             )
     return in_order(taken)
 
@@ -118,20 +126,31 @@ def _walk(folder: Path, seen: set[Path], *, in_bids: bool) -> Iterator[tuple[Pat
     entries = sorted(folder.iterdir())
     folders = [x for x in entries if x.is_dir() and suffix_of(x) not in FOLDER_SUFFIXES]
     files = sorted(set(entries) - set(folders))
-    if (folder / DESCRIPTION).exists() and any(x.name.startswith("sub-") for x in entries):
-        others = ("derivatives", "sourcedata", "stimuli", "code", "phenotype")
-        folders, in_bids = [x for x in folders if x.name not in others], True
+    root = (folder / DESCRIPTION).exists() and any(x.name.startswith("sub-") for x in entries)
+    in_bids = in_bids or root
     for path, verdict in _judge_all(folder, files):
         yield path, _within_bids(path, verdict) if in_bids else verdict
-    for child in (x for x in folders if not x.name.startswith(".")):
+    for child in folders:
         try:
-            if child.resolve() not in seen:
+            if child.name.startswith(".") or (root and child.name in _BIDS_OTHERS):
+                yield child, Verdict.ASIDE if _may_hold_recordings(child, seen) else Verdict.OTHER
+            elif child.resolve() not in seen:
                 command = str(read_json(child / RECORD_NAME).get("command"))
                 for path, verdict in _walk(child, seen, in_bids=in_bids):
                     ours = command.startswith(_WRITES_RECORDINGS)
                     yield path, _outside(verdict, Verdict.WRITTEN) if ours else verdict
         except PermissionError:
             yield child, Verdict.UNREADABLE
+
+
+def _may_hold_recordings(folder: Path, seen: set[Path]) -> bool:
+    if folder.name in _STORES or (folder / "pyvenv.cfg").exists() or folder.resolve() in seen:
+        return False
+    verdicts = (verdict for _, verdict in _walk(folder, set(seen), in_bids=False))
+    none = (Verdict.OTHER, Verdict.TABLE, Verdict.WRITTEN)
+    if any(verdict not in none for verdict in islice(verdicts, _MOST_LOOKED_AT)):
+        return True
+    return next(verdicts, None) is not None
 
 
 def _outside(verdict: Verdict, reason: Verdict) -> Verdict:

@@ -2,6 +2,7 @@
 
 import bz2
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping
@@ -190,8 +191,13 @@ def _matrix(content: bytes, name: str) -> Named:
 
 
 def _centres(content: bytes, name: str) -> Named:
-    """Read ``x y z`` or ``label x y z``. The Virtual Brain may add columns."""
-    centres, labels, _ = _grid(content, name)
+    """Read ``x y z`` or ``label x y z``, unless a header names them. There may be more columns."""
+    centres, labels, columns = _grid(content, name)
+    axes = [re.sub(r"[ _]?[(\[]?mm[)\]]?$", "", x.lower()) for x in columns or ()]
+    if all(axes.count(x) == 1 for x in "xyz"):
+        if labels is None and axes[1:] == [*"xyz"]:
+            labels = tuple(f"{number:g}" for number in centres[:, 0])
+        return Named(centres[:, [axes.index(x) for x in "xyz"]], labels)
     if labels is None and centres.shape[1:] == (4,) and not name.lower().endswith(".npy"):
         centres, labels = centres[:, 1:], tuple(f"{number:g}" for number in centres[:, 0])
     centres = centres[:, :3] if labels else centres

@@ -107,3 +107,9 @@ def test_entities_and_participants(tmp_path, path):
     (table := tmp_path / "participants.tsv").write_text("participant_id\nsub-01\n")
     derived = tmp_path / "derivatives/clean/sub-01/eeg" / path.name
     assert {participants_table(x) for x in (path, path.parent, tmp_path, derived)} == {table}
+
+
+@pytest.mark.parametrize(("kind", "note"), [(" Epoched ", "its breaks"), ("trials", "is none of")])
+def test_a_recording_type_is_never_passed_over(path, kind, note):
+    put(path, "task-go_eeg.json", json.dumps({"RecordingType": kind}))
+    assert note in " ".join(read_noting(path).notes)

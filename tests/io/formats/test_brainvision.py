@@ -209,3 +209,11 @@ def test_samples_as_text(tmp_path, orientation, decimal):
         "SkipColumns=1\n[Channel Infos]\nCh1=Fz,,1,uV\nCh2=Cz,,2,mV\n"
     )
     assert_allclose(read(tmp_path / "a.vhdr").get_data(), samples * [[1e-6], [2e-3]], rtol=1e-14)
+
+
+@pytest.mark.parametrize("line", ["mk1 = new segment,,202,1,0", "Mk1=New\xa0Segment,,202,1,0"])
+def test_a_new_segment_that_was_typed_by_hand_splits_too(tmp_path, line):
+    path = write(tmp_path)
+    with (tmp_path / "a.vmrk").open("a", encoding="utf-8") as markers:
+        markers.write(line)
+    assert read(path).segments == ((0, 201, 0), (201, 600, 2.01))

@@ -53,7 +53,14 @@ def test_emotivs_older_export(write, form):
     assert "interpolated 1 sample" in recording.notes[0]
 
 
-def test_emotivpro(write):
+def test_an_emotiv_export_whose_columns_were_moved_is_refused(write):
+    head = "chan:4, labels:COUNTER AF3 T7 O1, sampling:128, title:a\n"
+    with pytest.raises(ReadError, match="labels may no longer fit"):
+        read(write(head + lines(X[0], X[1], ROWS % 128, X[2])))
+
+
+@pytest.mark.parametrize("form", [str, str.upper, lambda x: x.replace("erInd", "er Ind")])
+def test_emotivpro(write, form):
     head = (
         "title:a, start timestamp:1.6e9, headset type:EPOCX, channels:11, "
         "sampling rate:eeg_256;mot_32;pm_0.1;pow_8, samples:600, version:2.0\n"
@@ -62,7 +69,7 @@ def test_emotivpro(write):
     )
     marked = ROWS == 256
     columns = [1.6e9 + ROWS / 256, ROWS % 256, *X[:3], marked, marked, 22 * marked, 4, *X[3:5]]
-    recording = read(write(head + lines(*columns, form="{:.6f}")))
+    recording = read(write(form(head) + lines(*columns, form="{:.6f}")))
     assert (recording.ch_names, recording.sfreq) == (["AF3", "O1"], 256)
     assert_allclose(recording.get_data(), X[:2] * 1e-6)
     assert recording.annotations == ((1, 0, "22"),)

@@ -259,3 +259,12 @@ def test_a_trigger_channel_is_found_by_its_label(tmp_path):
         tmp_path / "a.set", verbose=False
     )
     assert read(edf).triggers() == read(tmp_path / "a.set").triggers() == ((1, 0.125, "5"),)
+
+
+def test_a_new_segment_in_gdf_is_a_break(vendors, tmp_path):
+    content = (vendors / "gdf/test_1ch.gdf").read_bytes()
+    # GDF 2's table of events: its mode, count and rate, then the positions from 1, and the types.
+    table = b"\1\3\0\0" + struct.pack("<f3I3H", 150, 1, 301, 1501, 0x7FFE, 0x0301, 0x7FFE)
+    (tmp_path / "a.gdf").write_bytes(content[: 512 + 4 * 4500] + table)
+    recording = read_noting(tmp_path / "a.gdf", channels="all")
+    assert recording.segments == ((0, 1500, 0), (1500, 4500, 10))

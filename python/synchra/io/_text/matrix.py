@@ -1,12 +1,14 @@
 """Small grids of numbers in text, such as a connectome, with or without names at their edges."""
 
 import csv
+import re
 from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._errors import warn
 from ..._types import FloatArray
 from .decode import decode_text, plain_digits, quote
 from .dialect import MISSING, Row, is_number, split_rows, starts_comment
@@ -34,6 +36,7 @@ def parse_grid(content: bytes, name: str) -> Grid:
         names = columns.pop(0)
         while len(columns) > 1 and not any(map(is_number, columns[-1])):
             columns.pop()  # The Virtual Brain's centres may end in a column of "None".
+    _warn_of_grouping([cell for cells in columns for cell in cells], name)
     values = [[_number(x[i], row.line) for x in columns] for i, row in enumerate(body)]
     named = len(header) in (len(columns), len(columns) + bool(names))
     return Grid(np.array(values), names, tuple(header[-len(columns) :]) if named else None)
@@ -48,6 +51,17 @@ def _columns(rows: list[Row]) -> list[tuple[str, ...]]:
     return [cells for cells in columns if any(cells)]
 
 
+def _warn_of_grouping(cells: list[str], name: str) -> None:
+    """Among 987, 42 and 1,056, with no 0,5 or 1,5, the mark may group thousands."""
+    marked = [cell for cell in cells if not cell.isdigit()]
+    grouped = all(re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell) for cell in marked)
+    if marked and grouped and any(len(cell) == 3 and cell.isdigit() for cell in cells):
+        warn(
+            f"{name}: {quote(marked[0])} is read as a decimal, though all other numbers are whole "
+            "or alike; if the mark groups thousands, save the file without it"
+        )
+
+
 def _is_numbered(columns: list[tuple[str, ...]]) -> bool:
     """Tell whether both edges count from 0 or 1 beside an empty corner, as pandas writes them."""
     top, n = tuple(cells[0] for cells in columns), len(columns) - 1
@@ -60,7 +74,8 @@ def _rows(lines: list[str]) -> list[Row]:
     last = [line for line in lines if line.strip() and not starts_comment(line.lstrip())][-3:]
 
     def n_numbers(separator: str) -> int:
-        return sum(is_number(cell) for row in split_rows(last, separator) for cell in row.cells)
+        cells = (cell for row in split_rows(last, separator) for cell in row.cells)
+        return sum(is_number(cell) and not cell.endswith(",") for cell in cells)
 
     try:
         rows = list(split_rows(lines, max("\t;| ,", key=n_numbers)))

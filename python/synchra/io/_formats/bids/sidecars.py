@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ...._errors import ReadError, warn
 from ...._messages import listing
@@ -11,7 +12,7 @@ from ..._channels.labels import parse_label, parse_labels
 from ..._channels.montage import find_channel
 from ..._contents import MAX_CHANNELS, Channel, Contents, Load, as_position
 from ..._recording import Segment
-from ..._text.decode import quote
+from ..._text.decode import quote, tidy
 from .electrodes import read_electrodes
 from .events import merged, read_events
 from .files import read_json, read_rows
@@ -118,9 +119,9 @@ def _described(channel: Channel, row: dict[str, str], table: Path) -> Channel:
 def _with_breaks(contents: Contents, descriptions: list[Path]) -> Contents:
     """Follow ``RecordingType``, where the recording's own format cannot mark its breaks."""
     stated = {key: x for file in descriptions[::-1] for key, x in read_json(file).items()}
-    kind, length = str(stated.get("RecordingType")).lower(), stated.get("EpochLength")
+    kind, length = _recording_type(stated, descriptions), stated.get("EpochLength")
     contents = replace(contents, files=(*contents.files, *descriptions))
-    if kind not in ("epoched", "discontinuous") or contents.events:
+    if kind == "continuous" or contents.events:
         return contents
     if any(is_join(x.description) for x in contents.annotations if x.onset > 0):
         return contents
@@ -139,6 +140,16 @@ def _with_breaks(contents: Contents, descriptions: list[Path]) -> Contents:
         return segments, load
 
     return replace(contents, view=view)
+
+
+def _recording_type(stated: dict[str, Any], descriptions: list[Path]) -> str:
+    kind = tidy(str(stated.get("RecordingType") or "")).lower()
+    if kind not in ("epoched", "discontinuous", "continuous", "n/a", ""):
+        warn(
+            f"{descriptions[0].name}: the RecordingType {quote(kind)} is none of continuous, "
+            "epoched and discontinuous, and is taken as continuous"
+        )
+    return kind if kind in ("epoched", "discontinuous") else "continuous"
 
 
 def _epoch_samples(length: object, sfreq: float, n_times: int) -> int | None:

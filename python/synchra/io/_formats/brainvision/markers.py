@@ -9,7 +9,7 @@ from pathlib import Path
 from ...._errors import ReadError
 from ..._annotations.meaning import OF_CHANNEL, says_bad
 from ..._recording import Annotation
-from ..._text.decode import quote
+from ..._text.decode import quote, tidy
 from ..mne_files import warn_of_unrecorded
 
 _NEW_SEGMENT = "New Segment"
@@ -23,10 +23,11 @@ def rewrite_markers(header: Path, text: str, interval: float, breaks: range) -> 
     that of sample 0. So such a marker comes first, and no other keeps its date.
     """
     lines, dates = [], {}
-    for line in re.findall(r"^[ \t]*Mk\d+=(.*)", text, re.MULTILINE):
+    for line in re.findall(r"(?im)^[ \t]*Mk\d+[ \t]*=(.*)", text):
         if not (marker := _MARKER.fullmatch(line.strip())):
             raise ReadError(f"{header} has a damaged marker: {quote(line)}")
         kind, description, position, length, channel, date = marker.groups("")
+        kind = _NEW_SEGMENT if tidy(kind).strip('"').title() == _NEW_SEGMENT else kind
         if says_bad(kind) and re.fullmatch(r"\s*[1-9]\d{0,3}\s*", channel):
             description += f"{OF_CHANNEL}{int(channel)}"
         if kind == _NEW_SEGMENT:

@@ -31,8 +31,8 @@ _EMOTIV = re.compile(r'(?i)(% )?"?title ?:.{0,2000}\b(labels|headset type) ?:')
 #: The lines in which a device says what it is.
 _TOP = 16
 _EMOTIV_ROLES = {
-    r"time_stamp_m?s|markertype|markerindex|sync": Role.STATE,
-    r"marker(valueint)?|(eeg\.)?marker_?hardware": Role.MARKER,
+    r"timestampm?s|markertype|markerindex|sync": Role.STATE,
+    r"marker(valueint)?|(eeg)?markerhardware": Role.MARKER,
 }
 
 
@@ -68,8 +68,14 @@ def sd_card_rows(lines: list[str]) -> Callable[[str], str] | None:
 
 def recognise(dialect: Dialect, row: list[str], path: Path) -> Device | None:
     """Return what the header, or the form of the rows, says about the columns."""
-    if "EEG.Counter" in dialect.names or any(map(_EMOTIV.match, dialect.preamble)):
+    names = [name.lower() for name in dialect.names]
+    if "eeg.counter" in names or any(map(_EMOTIV.match, dialect.preamble)):
         return _emotiv(dialect, path)
+    if any(re.match(r"labels ?: ?\w+ \w", name) for name in names):
+        raise ReadError(
+            f"{path} begins like an Emotiv export, but not with 'title:', so its labels may no "
+            "longer fit its columns; put the name of each column in the first line instead"
+        )
     if any(dialect.names):
         return None
     if any("OpenBCI" in line for line in dialect.preamble):
@@ -84,14 +90,15 @@ def _emotiv(dialect: Dialect, path: Path) -> Device:
         if len(labels := listed[1].split()) not in (len(names), len(names) - 1):
             raise ReadError(f"{path} lists {len(labels)} labels, and has {len(names)} columns")
         names = (*labels, "")[: len(names)]
-    electrodes = (parse_label(re.sub(r"^EEG\.", "", name[:200])) for name in names)
+    electrodes = (parse_label(re.sub(r"(?i)^EEG[. ]", "", name[:200])) for name in names)
     eeg = [i for i, x in enumerate(electrodes) if x.kind is Kind.SCALP]
-    eeg = [i for i in eeg if re.fullmatch(r"(EEG\.)?[^\W_]+", names[i])]
+    eeg = [i for i in eeg if re.fullmatch(r"(?i)(EEG[. ])?[^\W_]+", names[i])]
     roles = {
         i: role
         for i, name in enumerate(names)
         for pattern, role in _EMOTIV_ROLES.items()
-        if re.fullmatch(pattern, name.lower())
+        if re.fullmatch(pattern, re.sub(r"[\W_]", "", name.lower()))
+        and name.lower() != "timestamps"
     }
     return _device(names, eeg, roles)
 
