@@ -114,10 +114,12 @@ def signal(
     min_times: int = 1,
     min_channels: int | None = None,
     allow_complex: bool = False,
+    set_by: str = "",
 ) -> NDArray[Any]:
     """Return ``x`` as float64 (or complex128) that the core can view, copying only if it must.
 
     The last axis is contiguous and no stride is negative. Masked samples become NaN.
+    ``set_by`` names the arguments that ``min_times`` follows from.
     """
     array = _numeric(name, x, allow_complex)
     axes = "(..., n_times)" if min_channels is None else "(..., n_channels, n_times)"
@@ -125,8 +127,8 @@ def signal(
         raise ValueError(f"{name} must have shape {axes}, got {array.shape}")
     if array.shape[-1] < min_times:
         raise ValueError(
-            f"{name} must have at least {min_times} samples on its last axis, "
-            f"got shape {array.shape}"
+            f"{name} must have at least {min_times} samples on its last axis"
+            f"{f' for this {set_by}' * bool(set_by)}, got shape {array.shape}"
         )
     if min_channels is not None and array.shape[-2] < min_channels:
         raise ValueError(

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -158,3 +159,49 @@ def test_faults_of_the_signal_are_counted_by_kind_and_cleaning_mends_them(cohort
     assert ("(likewise in 4 more)" in text, "--exclude" in text) == (True, False)
     for steps in ({"clean": True}, {"interpolate": ["C3"], "reject_uv": 500, "laplacian": True}):
         assert studies.arithmetic(cohort, preprocess=steps, **SMALL).left_out == {}
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [
+        ("complexity_pls", {"m": 10**6}, "for this m"),
+        ("complexity_pls", {"band": (1, 900)}, "Nyquist"),
+        ("hyperbolic", {"order": 10**6}, "order"),
+        ("hyperbolic", {"window": 1e-6}, "window"),
+        ("arithmetic", {"preprocess": {"notch": 900}}, "notch"),
+        ("rps", {"model": "svm", "model_params": {"C": -1}}, "'C'"),
+    ],
+)
+def test_an_option_that_no_signal_allows_is_refused_first(name, options, message, measured):
+    with pytest.raises(ValueError, match=message):
+        getattr(studies, name)(simulated=True, quick=True, **options)
+    assert measured == []
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "change"),
+    [
+        ("kuramoto_pce", {"n_runs": 2, "couplings": [0, 0.4], "n_nodes": [4, 6]}, {"dt": 0.1}),
+        (
+            "kuramoto_complexity",
+            {"connectome": "synthetic", "delays": [1e-3, 3e-3], "snrs": [10], "n_runs": 2}
+            | {"duration": 1, "window": 0.5},
+            {"mean_weight": 3},
+        ),
+        ("ground_truth", {"measures": ["coh"], "quick": True, "window": 2}, {"delay": 0.005}),
+    ],
+)
+def test_a_study_of_simulations_resumes_to_the_same_tables(name, options, change, tmp_path):
+    def kill(done, total):
+        if any(tmp_path.iterdir()):
+            raise KilledError
+
+    study = partial(getattr(studies, name), **options)
+    with pytest.raises(KilledError):
+        study(checkpoints=tmp_path, progress=kill)
+    resumed = study(checkpoints=tmp_path)
+    assert resumed.details["resumed"] == 1
+    for key, table in study().tables.items():
+        pd.testing.assert_frame_equal(resumed.tables[key], table, check_exact=True)
+    for other in (change, {"rng": 1}):
+        assert study(checkpoints=tmp_path, **other).details["resumed"] == 0

@@ -40,9 +40,11 @@ _CAUSES = {
 }
 
 
-def checked_series(x: ArrayLike, least: int, n_threads: int = 1, work: int = 0) -> FloatArray:
+def checked_series(
+    x: ArrayLike, least: int, n_threads: int = 1, work: int = 0, *, set_by: str = ""
+) -> FloatArray:
     """Check that each series has ``least`` samples, and that ``work`` bytes for each sample fit."""
-    data = _checks.signal("x", x, min_times=least)
+    data = _checks.signal("x", x, min_times=least, set_by=set_by)
     if work * data.size > 2**26:
         at_once = min(n_threads, math.prod(data.shape[:-1]))
         _checks.fits_in_memory("the work on x", at_once * data.shape[-1] * work)

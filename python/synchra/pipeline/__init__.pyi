@@ -9,7 +9,9 @@ from ._stream import Stream as Stream
 
 # isort: split
 # Internal: for Synchra's other packages.
+from ._cohort.identity import computed_by as computed_by
 from ._cohort.publish import SummaryRow as SummaryRow
 from ._cohort.run import run_cohort as run_cohort
+from ._engine.rehearsal import rehearse as rehearse
 from ._engine.settings import Settings as Settings
 from ._signal_quality import quality_columns as quality_columns

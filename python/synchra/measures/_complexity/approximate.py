@@ -55,7 +55,9 @@ def approximate_entropy(
     options = matching_options(length, r, tolerance, delay, ddof, False, "auto")
     distance = _METRICS[_checks.choice("metric", metric, _METRICS)]
     n_threads = _checks.jobs(n_jobs)
-    data = checked_series(x, length * options.delay + 1, n_threads, work_of(length))
+    data = checked_series(
+        x, length * options.delay + 1, n_threads, work_of(length), set_by="m and delay"
+    )
     measured = _core.approximate_entropy(as_series(data), options, distance, False, n_threads)
     return one_each("approximate entropy", measured, data)
 

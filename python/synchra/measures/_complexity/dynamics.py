@@ -56,7 +56,7 @@ def correlation_dimension(
     space, span, apart = _space(m, delay, theiler)
     least, greatest = two_numbers("radii", radii)
     count, n_threads = _checks.integer("n_radii", n_radii, 2, 10_000), _checks.jobs(n_jobs)
-    data = checked_series(x, span + apart + 5, n_threads, 48 + 8 * m)
+    data = checked_series(x, span + apart + 5, n_threads, 48 + 8 * m, set_by="m, delay and theiler")
     series = as_series(data)
     measured = _core.correlation_dimension(series, space, least, greatest, count, n_threads)
     return one_each("the correlation dimension", measured, data)
@@ -104,7 +104,9 @@ def lyapunov_exponent(
     """
     space, span, apart = _space(m, delay, theiler)
     steps, n_threads = _checks.integer("n_steps", n_steps, 2, LONGEST), _checks.jobs(n_jobs)
-    data = checked_series(x, span + steps + 2 * apart, n_threads, 72 + 8 * m)
+    data = checked_series(
+        x, span + steps + 2 * apart, n_threads, 72 + 8 * m, set_by="m, delay, theiler and n_steps"
+    )
     measured = _core.lyapunov_exponent(as_series(data), space, steps, n_threads)
     return one_each("the Lyapunov exponent", measured, data)
 

@@ -30,7 +30,7 @@ class Graining:
 
     def series(self, x: ArrayLike, n_blocks: int, n_threads: int, work: int) -> FloatArray:
         """Check ``x`` as `checked_series` does, for ``n_blocks`` at the largest scale."""
-        data = checked_series(x, n_blocks, n_threads, work)
+        data = checked_series(x, n_blocks, n_threads, work, set_by="m and delay")
         least = self.largest * n_blocks + (0 if self.method == "coarse" else self.largest - 1)
         if data.shape[-1] < least:
             raise ValueError(

@@ -64,7 +64,7 @@ def work_of(m: int) -> int:
 def embeddable(x: ArrayLike, options: _core.SampleEntropyOptions, n_threads: int) -> FloatArray:
     """Check that each series holds two templates, and that their ranks fit in memory."""
     m = options.m
-    return checked_series(x, m * options.delay + 2, n_threads, work_of(m))
+    return checked_series(x, m * options.delay + 2, n_threads, work_of(m), set_by="m and delay")
 
 
 def sample_entropy(

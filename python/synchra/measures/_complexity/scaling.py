@@ -58,7 +58,7 @@ def detrended_fluctuation(
     """
     lengths, overlap = _lengths(boxes), _checks.flag("overlap", overlap)
     n_threads = _checks.jobs(n_jobs)
-    data = checked_series(x, max(lengths, default=58), n_threads, _WORK)
+    data = checked_series(x, max(lengths, default=58), n_threads, _WORK, set_by="choice of boxes")
     measured = _core.detrended_fluctuation(as_series(data), lengths, overlap, n_threads)
     return one_each("the DFA exponent", measured, data)
 
@@ -100,7 +100,7 @@ def hurst_exponent(
     """
     lengths, corrected = _lengths(boxes), _checks.flag("corrected", corrected)
     n_threads = _checks.jobs(n_jobs)
-    data = checked_series(x, max(lengths, default=16), n_threads, _WORK)
+    data = checked_series(x, max(lengths, default=16), n_threads, _WORK, set_by="choice of boxes")
     measured = _core.hurst_exponent(as_series(data), lengths, corrected, n_threads)
     return one_each("the Hurst exponent", measured, data)
 
@@ -133,7 +133,7 @@ def higuchi_dimension(x: ArrayLike, *, kmax: int = 10, n_jobs: int = 1) -> Float
     array([2. , 1.5])
     """
     kmax, n_threads = _checks.integer("kmax", kmax, 2, LONGEST // 2), _checks.jobs(n_jobs)
-    data = checked_series(x, 2 * kmax)
+    data = checked_series(x, 2 * kmax, set_by="kmax")
     measured = _core.higuchi_dimension(as_series(data), kmax, n_threads)
     return one_each("Higuchi's dimension", measured, data)
 

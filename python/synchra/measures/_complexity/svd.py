@@ -53,7 +53,7 @@ def svd_entropy(
     m, delay = _checks.integer("m", m, 2, 1000), _checks.integer("delay", delay, 1, LONGEST)
     flags = _checks.flag("normalize", normalize), _checks.flag("demean", demean)
     n_threads = _checks.jobs(n_jobs)
-    data = checked_series(x, (m - 1) * delay + 1)
+    data = checked_series(x, (m - 1) * delay + 1, set_by="m and delay")
     measured = _core.svd_entropy(as_series(data), m, delay, *flags, n_threads)
     return one_each("SVD entropy", measured, data)
 

@@ -60,7 +60,7 @@ def bandpass(
     True
     """
     design = filter_design(sfreq, fmin, fmax, order, method, phase)
-    signal = _checks.signal("x", x, min_times=design.least_length())
+    signal = _checks.signal("x", x, min_times=design.least_length(), set_by="order")
     _checks.fits_in_memory("the result", signal.nbytes)
     out = np.empty(signal.shape)
     lost = _core.bandpass(

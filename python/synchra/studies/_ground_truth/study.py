@@ -1,6 +1,6 @@
 """Which measure can be trusted, and for what."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -15,6 +15,7 @@ from ..._threads import ordered_map
 from ..._types import Progress, Seed, StrPath
 from ...simulate import Connectome, Grid, GridRun, load_connectome
 from .._result import StudyResult
+from .._shared.checkpoints import Checkpoints, Piece, fingerprint
 from .._shared.declare import study
 from .._shared.run import Run
 from .battery import RHYTHM, Battery
@@ -37,6 +38,7 @@ def ground_truth(
     n_runs: int = 8,
     duration: float = 32.0,
     window: float = 4.0,
+    checkpoints: StrPath | None = None,
     quick: bool = False,
     rng: Seed = 0,
     n_jobs: int = 1,
@@ -62,7 +64,7 @@ def ground_truth(
     ----------
     measures : list of str and functions, or dict
         As for `analyze`. ``"all"`` stands for every measure of the catalogue, so
-        ``["all", my_function]`` sets your own beside them.
+        ``["all", my_function]`` sets your own beside them; such a run keeps no checkpoints.
     connectome : Connectome, name or path
         As for `load_connectome`, with positions. Its weights are scaled to a mean of 1.
     couplings : sequence of float
@@ -98,14 +100,44 @@ def ground_truth(
     head = Head(brain)
     in_phase = shifted(np.zeros((brain.n_nodes, round(duration * SFREQ))), RHYTHM)
     battery.drop_refused(*head.record(SCALP, in_phase, 0))
-    measure = partial(_measure, head=head, battery=battery)
-    parts, total = [], n_runs * (2 * len(gains) + len(CHANGES) * len(probes))
-    for seed in seeds:
+    # Nothing shows whether a function of the user's is still the same.
+    store = Checkpoints(None) if any(battery.chosen.values()) else run.store
+    anatomy = fingerprint(brain.weights, brain.lengths, brain.positions)
+    key, parts = (anatomy, model, probes, window, list(battery.chosen)), []
+    n_trials = 2 * len(gains) + len(CHANGES) * len(probes)
+    for i, seed in enumerate(seeds):
+
+        def advance(done: int, before: int = i * n_trials) -> None:
+            run.advance(before + done, n_runs * n_trials)
+
         trials = _trials(grid(seeds=[seed]), probes, run.n_jobs)
-        for part in ordered_map(measure, trials, run.n_jobs):
-            parts.append(part)
-            run.advance(len(parts), total)
-    return _result(parts, battery, n_runs)
+        compute = partial(_network, trials, head, battery, run.n_jobs, advance)
+        table, failures = store.keep(partial(tuple, (key, seed)), compute)
+        battery.failures = failures | battery.failures
+        parts.append(table.astype(dict.fromkeys(table.select_dtypes("category"), str)))
+        advance(n_trials)
+    result = _result(parts, battery, n_runs)
+    result.details["resumed"] = store.n_resumed
+    return result
+
+
+def _network(
+    trials: Iterator[Trial],
+    head: Head,
+    battery: Battery,
+    n_jobs: int,
+    advance: Callable[[int], None],
+) -> Piece:
+    """Return the values of one network in all its trials, and why any measure has refused."""
+    parts: list[pd.DataFrame | None] = []
+    for part in ordered_map(partial(_measure, head=head, battery=battery), trials, n_jobs):
+        advance(len(parts))
+        parts.append(part)
+    empty = pd.DataFrame({"condition": [], "measure": [], "band": [], "value": []})
+    table = pd.concat([x for x in parts if x is not None] or [empty], ignore_index=True)
+    return table.astype(dict.fromkeys(("condition", "measure", "band"), "category")), dict(
+        battery.failures
+    )
 
 
 def _gains(couplings: Any) -> list[float]:
@@ -131,8 +163,8 @@ def _measure(trial: Trial, head: Head, battery: Battery) -> pd.DataFrame | None:
     return None if values is None else values.assign(condition=name, **run.facts)
 
 
-def _result(parts: list[pd.DataFrame | None], battery: Battery, n_runs: int) -> StudyResult:
-    values, left_out = _usable([part for part in parts if part is not None], battery)
+def _result(parts: list[pd.DataFrame], battery: Battery, n_runs: int) -> StudyResult:
+    values, left_out = _usable(parts, battery)
     truth = [x for x in values.columns if x not in ("measure", "band", "condition", "value")]
     network = values[truth].drop_duplicates(["seed", "coupling"], ignore_index=True)
     runs = values[["seed", "coupling", "order", "condition", "measure", "band", "value"]]
@@ -158,8 +190,7 @@ def _result(parts: list[pd.DataFrame | None], battery: Battery, n_runs: int) -> 
 
 def _usable(parts: list[pd.DataFrame], battery: Battery) -> tuple[pd.DataFrame, dict[str, str]]:
     """Return the rows of the measures that have a value on the scalp, and why others have none."""
-    empty = pd.DataFrame(columns=["condition", "measure", "value"])
-    values = pd.concat(parts or [empty], ignore_index=True)
+    values = pd.concat(parts, ignore_index=True)
     kept = set(values["measure"][(values["condition"] == SCALP) & values["value"].notna()])
     lost = [name for name in battery.chosen if name not in kept]
     left_out = {name: battery.failures.get(name, "it has no finite value") for name in lost}

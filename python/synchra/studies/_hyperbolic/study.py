@@ -117,7 +117,8 @@ def hyperbolic(
         rows, unmatched = describe(layout.recordings, layout.table)
         subjects, levels, ledger = _subjects(rows, levels)
         paths = {str(name): layout.recordings[x] for name, x in subjects["recording"].items()}
-        paths = ledger.check(partial(meter.check, seconds=duration), paths)
+        sure = steps if "notch" in run.changes else replace(steps, notch=None)
+        paths = ledger.check(partial(meter.check, seconds=duration, steps=sure), paths)
         _check_sizes(subjects["group"][list(paths)], levels, ledger)
         meter.warn_of_rates("the index")
         span = _settle(meter, duration, own_notch="notch" in run.changes)

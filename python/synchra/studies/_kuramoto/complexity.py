@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,11 @@ from matplotlib.figure import Figure
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ... import _checks, bandpass, kuramoto, lempel_ziv, sample_entropy
-from ..._errors import warn
+from ..._errors import collect_warnings, warn
 from ..._types import FloatArray, Progress, Seed, StrPath
 from ...plot import COLORS, plain
 from ...simulate import (
     Connectome,
-    KuramotoResult,
     check_work,
     lead_field,
     load_connectome,
@@ -24,6 +24,7 @@ from ...simulate import (
 )
 from ...stats import mean_interval
 from .._result import StudyResult
+from .._shared.checkpoints import Piece, fingerprint
 from .._shared.declare import study
 from .._shared.run import Run
 from .sweeps import plain_axes, sweep
@@ -72,6 +73,65 @@ class _Design:
         return pd.DataFrame({**labels, **place, **interval})
 
 
+@dataclass(frozen=True)
+class _Experiment:
+    """The brain, the sensors and their noise."""
+
+    brain: Connectome
+    gain: FloatArray
+    design: _Design
+    #: Mean and SD of the natural frequencies.
+    hertz: tuple[float, float]
+    snrs: list[float | None]
+
+    def check(self, delays: list[float], n_runs: int) -> None:
+        """Refuse now what a later run would: take a step at the hardest setting, and measure."""
+        brain, design = self.brain, self.design
+        n_terms = len(delays) * n_runs * (brain.n_nodes + int(np.count_nonzero(brain.weights)))
+        check_work(design.duration, _DT, n_terms)
+        hardest: dict[str, Any] = {"coupling": design.final_coupling, "method": "euler"}
+        hardest["delays"] = brain.delays(mean=max(delays))
+        kuramoto(brain.weights, np.zeros(brain.n_nodes), duration=_DT, dt=_DT, **hardest)
+        n_times = design.n_window + round(_TAIL * _SFREQ)
+        _checks.fits_in_memory("a window", 64 * brain.n_nodes * n_times)
+        with collect_warnings():
+            design.complexity(np.random.default_rng(0).standard_normal(n_times), 1)
+
+    def runs(self, delay: float, n_runs: int, run: Run) -> Iterator[list[FloatArray]]:
+        """Yield each run's order parameter, and its values as (SNR, measure, channel, window)."""
+        delays = self.brain.delays(mean=delay)
+        key = fingerprint(self.brain.weights, delays, self.gain), self.design, self.hertz, self.snrs
+        for first in range(0, n_runs, _BATCH):
+            size = min(_BATCH, n_runs - first)
+            table, facts = run.keep((key, size), partial(self._batch, delays, size, run))
+            values = table["value"].to_numpy().reshape(facts["shape"])
+            yield from ([np.array(x), y] for x, y in zip(facts["order"], values, strict=True))
+
+    def _batch(self, delays: FloatArray, size: int, run: Run) -> Piece:
+        design, generator = self.design, run.generator
+        batch = kuramoto(
+            self.brain.weights,
+            generator.normal(*self.hertz, (size, self.brain.n_nodes)),
+            coupling=design.coupling,
+            duration=design.duration + _TAIL,
+            dt=_DT,
+            delays=delays,
+            method="euler",
+            sfreq=_SFREQ,
+            rng=generator,
+            n_jobs=run.n_jobs,
+        )
+
+        def measure(index: int, snr: float | None) -> list[FloatArray]:
+            raw = scalp_eeg(batch, self.gain, index=index, snr=snr, rng=generator)
+            return design.complexity(raw.get_data("eeg"), run.n_jobs)
+
+        values = np.array([[measure(index, snr) for snr in self.snrs] for index in range(size)])
+        order = replace(design, n_window=_ORDER_WINDOW).windows(batch.order).mean(axis=-1)
+        facts = {"shape": values.shape, "order": order.tolist()}
+        return pd.DataFrame({"value": values.ravel()}), facts
+
+
 @study
 def kuramoto_complexity(
     *,
@@ -89,6 +149,7 @@ def kuramoto_complexity(
     window: float = 2.0,
     m: int = 2,
     r: float = 0.1,
+    checkpoints: StrPath | None = None,
     quick: bool = False,
     rng: Seed = 0,
     n_jobs: int = 1,
@@ -147,31 +208,32 @@ def kuramoto_complexity(
         _checks.number("frequency_sd", frequency_sd, least=0),
     )
     brain = _connectome(connectome).scaled(_checks.positive("mean_weight", mean_weight))
-    gain = lead_field(brain, montage).gain
-    n_terms = len(delays) * n_runs * (brain.n_nodes + int(np.count_nonzero(brain.weights)))
-    check_work(duration, _DT, n_terms)
-    # One step at the hardest setting refuses now what a later run would.
-    hardest: dict[str, Any] = {"coupling": final_coupling, "delays": brain.delays(mean=max(delays))}
-    kuramoto(
-        brain.weights, np.zeros(brain.n_nodes), duration=_DT, dt=_DT, method="euler", **hardest
-    )
+    experiment = _Experiment(brain, lead_field(brain, montage).gain, design, hertz, snrs)
+    experiment.check(delays, n_runs)
+    order, complexity = _tables(experiment, delays, n_runs, run)
+    result = _result(order, complexity, brain, n_runs, len(experiment.gain), duration)
+    result.details["resumed"] = run.store.n_resumed
+    return result
 
-    fine = replace(design, n_window=_ORDER_WINDOW)
-    generator, order, complexity = run.generator, [], []
+
+def _tables(
+    experiment: _Experiment, delays: list[float], n_runs: int, run: Run
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the rows of the order parameter, and those of the measures."""
+    design, order, complexity = experiment.design, [], []
     for i, delay in enumerate(delays):
-        orders, values = [], []
-        for batch, index in _simulate(brain, delay, design, hertz, n_runs, generator, n_jobs):
-            orders.append(fine.windows(batch.order[index]).mean(axis=-1))
-            raws = (scalp_eeg(batch, gain, index=index, snr=snr, rng=generator) for snr in snrs)
-            values.append([design.complexity(raw.get_data("eeg"), n_jobs) for raw in raws])
-            run.advance(i * n_runs + len(orders), len(delays) * n_runs)
-        order.append(fine.rows(np.array(orders), delay=delay))
+        runs = []
+        for one in experiment.runs(delay, n_runs, run):
+            runs.append(one)
+            run.advance(i * n_runs + len(runs), len(delays) * n_runs)
+        orders, values = zip(*runs, strict=True)
+        order.append(replace(design, n_window=_ORDER_WINDOW).rows(np.array(orders), delay=delay))
         complexity += [
             design.rows(channels, measure=measure, delay=delay, snr=np.inf if snr is None else snr)
-            for snr, measures in zip(snrs, np.mean(values, axis=0), strict=True)
+            for snr, measures in zip(experiment.snrs, np.mean(values, axis=0), strict=True)
             for measure, channels in zip(_MEASURES, measures, strict=True)
         ]
-    return _result(pd.concat(order), pd.concat(complexity), brain, n_runs, len(gain), duration)
+    return pd.concat(order), pd.concat(complexity)
 
 
 def _connectome(source: Connectome | StrPath | None) -> Connectome:
@@ -182,33 +244,6 @@ def _connectome(source: Connectome | StrPath | None) -> Connectome:
     except ImportError:
         warn("using the synthetic connectome; for the paper's, pip install tvb-data")
         return load_connectome("synthetic")
-
-
-def _simulate(
-    brain: Connectome,
-    delay: float,
-    design: _Design,
-    hertz: tuple[float, float],
-    n_runs: int,
-    generator: np.random.Generator,
-    n_jobs: int,
-) -> Iterator[tuple[KuramotoResult, int]]:
-    """Yield each run as its batch and its index there."""
-    for first in range(0, n_runs, _BATCH):
-        size = min(_BATCH, n_runs - first)
-        batch = kuramoto(
-            brain.weights,
-            generator.normal(*hertz, (size, brain.n_nodes)),
-            coupling=design.coupling,
-            duration=design.duration + _TAIL,
-            dt=_DT,
-            delays=brain.delays(mean=delay),
-            method="euler",
-            sfreq=_SFREQ,
-            rng=generator,
-            n_jobs=n_jobs,
-        )
-        yield from ((batch, index) for index in range(size))
 
 
 def _result(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -10,10 +11,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ... import _checks, kuramoto, pc_entropy
-from ..._types import FloatArray, Progress, Seed
+from ..._types import FloatArray, Progress, Seed, StrPath
 from ...plot import COLORS
 from ...simulate import KuramotoResult, check_work
 from .._result import StudyResult
+from .._shared.checkpoints import Piece
 from .._shared.declare import study
 from .._shared.run import Run
 from .sweeps import plain_axes, sweep
@@ -22,6 +24,41 @@ _SAME_DURATION, _SAME_SAMPLES = "fixed duration", "fixed samples"
 _KEYS = ["n_nodes", "design", "sfreq", "n_samples", "coupling"]
 _VALUES = ["pc_entropy", "entropy_bits", "order"]
 _COUPLINGS = tuple(k / 40 for k in range(19))
+
+
+@dataclass(frozen=True)
+class _Design:
+    """How each network is drawn, simulated and measured."""
+
+    couplings: list[float]
+    #: Each window's design, rate and samples, by rising rate.
+    windows: list[tuple[str, float, int]]
+    dt: float
+    omega_mean: float
+    omega_sd: float
+    weight_sd: float
+    phase_sd: float
+
+    @property
+    def duration(self) -> float:
+        return max(n_samples / sfreq for _, sfreq, n_samples in self.windows)
+
+    def network(self, size: int, run: Run) -> Piece:
+        """Draw a network, and return its rows at every coupling and in every window."""
+        _checks.fits_in_memory(f"a network of {size} nodes", 64 * size**2)
+        hertz = run.generator.normal(self.omega_mean, self.omega_sd, size) / (2 * np.pi)
+        result = kuramoto(
+            run.generator.normal(1, self.weight_sd, (size, size)) / size,
+            np.tile(hertz, (len(self.couplings), 1)),
+            phases=run.generator.normal(0, self.phase_sd, size),
+            coupling=self.couplings,
+            duration=self.duration,
+            sfreq=self.windows[-1][1],
+            dt=self.dt,
+            n_jobs=run.n_jobs,
+        )
+        parts = ({"coupling": self.couplings, **x} for x in _measure(result, self.windows))
+        return pd.concat(map(pd.DataFrame, parts)).astype({"design": "category"}), {}
 
 
 @study
@@ -38,6 +75,7 @@ def kuramoto_pce(
     weight_sd: float = 0.1,
     phase_sd: float = 1.0,
     dt: float = 0.2,
+    checkpoints: StrPath | None = None,
     quick: bool = False,
     rng: Seed = 0,
     n_jobs: int = 1,
@@ -85,20 +123,20 @@ def kuramoto_pce(
     spreads = {"omega_sd": omega_sd, "weight_sd": weight_sd, "phase_sd": phase_sd}
     spreads = {name: _checks.number(name, value, least=0) for name, value in spreads.items()}
     omega_mean = _checks.number("omega_mean", omega_mean)
-    longest = max(n / f for _, f, n in windows)
-    check_work(longest, _checks.positive("dt", dt), n_runs * len(gains) * sum(n * n for n in sizes))
-    integrate = partial(kuramoto, duration=longest, sfreq=windows[-1][1], dt=dt, n_jobs=n_jobs)
-
-    generator, parts = run.generator, []
+    design = _Design(gains, windows, _checks.positive("dt", dt), omega_mean, **spreads)
+    check_work(design.duration, design.dt, n_runs * len(gains) * sum(n * n for n in sizes))
+    parts = []
     for done, (size, number) in enumerate(((m, r) for m in sizes for r in range(n_runs)), 1):
-        network = _draw_network(size, len(gains), omega_mean, generator, **spreads)
-        result = integrate(**network, coupling=gains)
-        for columns in _measure(result, windows):
-            parts.append(
-                pd.DataFrame({"run": number, "n_nodes": size, "coupling": gains, **columns})
-            )
+        rows, _ = run.keep((design, size), partial(design.network, size, run))
+        parts.append(rows.astype({"design": str}).assign(run=number, n_nodes=size))
         run.advance(done, 2 * n_runs)
-    runs = pd.concat(parts, ignore_index=True)[[*_KEYS, "run", *_VALUES]]
+    return _result(pd.concat(parts, ignore_index=True), sizes, n_runs, gains, run.store.n_resumed)
+
+
+def _result(
+    rows: pd.DataFrame, sizes: list[int], n_runs: int, gains: list[float], n_resumed: int
+) -> StudyResult:
+    runs = rows[[*_KEYS, "run", *_VALUES]]
     grouped = runs.groupby(_KEYS)[_VALUES]
     means = grouped.mean().join(grouped.sem().add_suffix("_sem")).reset_index()
     return StudyResult(
@@ -108,7 +146,7 @@ def kuramoto_pce(
             "figure2_size": _figure_size(means, sizes, n_runs),
         },
         summary=_summary(means, sizes),
-        details={"n_runs": n_runs, "couplings": gains},
+        details={"n_runs": n_runs, "couplings": gains, "resumed": n_resumed},
     )
 
 
@@ -124,24 +162,6 @@ def _windows(sfreqs: list[float], duration: float, n_samples: int) -> list[tuple
         for f in sorted(sfreqs)
         for window in [(_SAME_DURATION, f, round(duration * f)), (_SAME_SAMPLES, f, n_samples)]
     ]
-
-
-def _draw_network(
-    size: int,
-    n_couplings: int,
-    omega_mean: float,
-    generator: np.random.Generator,
-    omega_sd: float,
-    weight_sd: float,
-    phase_sd: float,
-) -> dict[str, Any]:
-    _checks.fits_in_memory(f"a network of {size} nodes", 64 * size**2)
-    hertz = generator.normal(omega_mean, omega_sd, size) / (2 * np.pi)
-    return {
-        "weights": generator.normal(1, weight_sd, (size, size)) / size,
-        "frequencies": np.tile(hertz, (n_couplings, 1)),
-        "phases": generator.normal(0, phase_sd, size),
-    }
 
 
 def _measure(

@@ -1,6 +1,5 @@
 """The classifications of the study ``rps``, and the tables that come from them."""
 
-import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,11 +8,22 @@ import numpy as np
 import pandas as pd
 from scipy.stats import spearmanr
 
-from ... import stats
-from ..._errors import warn
+from ... import _checks, stats
+from ..._errors import collect_warnings, warn
 from ..._messages import listing
-from .._shared.checkpoints import Checkpoints, Piece
+from .._shared.checkpoints import Checkpoints, Piece, fingerprint
 from .windows import DOMAINS, Course, Design, draw_sample
+
+
+def model_options(model: str, params: Mapping[str, Any] | None) -> dict[str, Any]:
+    """Return the keywords of `classify`. scikit-learn checks parameters only when it trains."""
+    _checks.choice("model", model, ("mlp", "svm", "logistic"))
+    options: dict[str, Any] = {"model": model, "params": params}
+    if params is not None:
+        rows = np.arange(96)
+        with collect_warnings():
+            stats.classify(np.c_[rows % 2, rows % 5], rows % 2 == 1, rows // 48, rng=0, **options)
+    return options
 
 
 @dataclass
@@ -52,8 +62,7 @@ class Models:
         def key() -> Any:
             sample = self.sample(offset, length)[domain]
             options = {name: x for name, x in self.options.items() if name != "n_jobs"}
-            values = hashlib.sha256(sample.to_numpy().tobytes()).hexdigest()
-            return values, sample.index.tolist(), self.seed, options
+            return fingerprint(sample), sample.index.tolist(), self.seed, options
 
         def compute() -> Piece:
             folds = self.fit(domain, offset, length).folds

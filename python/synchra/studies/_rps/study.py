@@ -20,7 +20,7 @@ from .._shared.run import Preprocess, Run
 from .cohort import write_cohort
 from .figures import draw
 from .layout import Seizure, find_seizures
-from .models import Models, mean_aucs, patient_tables, signed_rank_tests
+from .models import Models, mean_aucs, model_options, patient_tables, signed_rank_tests
 from .windows import DOMAINS, MARGIN, Course, Design, check_seizure, measure_seizure
 
 _OFFSETS, _QUICK_OFFSETS = (-500, -300, -100, *range(-60, 35, 5)), (-100, -30, 0, 15)
@@ -119,8 +119,7 @@ def rps(
         raise ValueError(
             f"offsets must go past the controls, up to {last_control:g} s, got {offsets}"
         )
-    _checks.choice("model", model, ("mlp", "svm", "logistic"))
-    options = {"model": model, "params": model_params, "n_jobs": n_jobs}
+    options = model_options(model, model_params) | {"n_jobs": n_jobs}
     params = {"phase_lag": {"per_bin": _checks.flag("per_bin", per_bin)}}
     meter = run.meter(
         design.channels, choose=" and ".join(DOMAINS), params=params, **design.options

@@ -14,6 +14,7 @@ import pandas as pd
 
 from ... import _results
 from ..._errors import collect_warnings, warn
+from ...pipeline import computed_by
 
 #: A table of numbers and categories, and facts in types that JSON holds.
 Piece: TypeAlias = tuple[pd.DataFrame, dict[str, Any]]
@@ -46,7 +47,7 @@ class Checkpoints:
         """Return the stored piece with its warnings, or else compute and store it."""
         if self.folder is None:
             return compute()
-        text = json.dumps(_results.to_json([_FORMAT, _results.build_info()["version"], key()]))
+        text = json.dumps(_results.to_json([_FORMAT, computed_by(), key()]))
         path = self.folder / f"study-{hashlib.sha256(text.encode()).hexdigest()[:32]}.npz"
         notes: list[str] = []
         try:
@@ -61,6 +62,14 @@ class Checkpoints:
                 warn(note)
         self._used.setdefault(path, bool(stored))
         return piece
+
+
+def fingerprint(*arrays: Any) -> str:
+    """Identify arrays by their shapes and values, for a key. None counts as NaN."""
+    digest = hashlib.sha256()
+    for array in map(np.asarray, arrays):
+        digest.update(str(array.shape).encode() + array.astype(float).tobytes())
+    return digest.hexdigest()
 
 
 class CheckpointError(OSError):

@@ -9,8 +9,7 @@ import pandas as pd
 from ... import io
 from ..._errors import warn
 from ..._messages import listing
-from ...measures import check_bands
-from ...pipeline import Preprocessing, Settings, analyze
+from ...pipeline import Preprocessing, Settings, analyze, rehearse
 from .checkpoints import Checkpoints, Piece
 
 
@@ -40,8 +39,7 @@ class Meter:
     ) -> None:
         self.channels, self.steps, self._options = channels, steps, options
         self._checkpoints, self._n_jobs, self._choose = checkpoints, n_jobs, choose
-        edges = Settings(**options).band_edges or {}
-        self._bands = {name: x for name, x in edges.items() if x}
+        Settings(**options)
         self._rates: dict[Path, float] = {}
 
     @property
@@ -49,16 +47,23 @@ class Meter:
         """The sampling rate of each recording that passed `check`."""
         return self._rates.values()
 
-    def check(self, path: Path, seconds: float = 0.0, name: str = "duration") -> io.Recording:
+    def check(
+        self,
+        path: Path,
+        seconds: float = 0.0,
+        name: str = "duration",
+        steps: Preprocessing | None = None,
+    ) -> io.Recording:
         """Open a recording; refuse it if its header shows that it cannot be measured.
 
-        It must last ``seconds``, which the study's argument ``name`` asks for.
+        It must last ``seconds``, which the study's argument ``name`` asks for. The options are
+        tried once at each sampling rate, with ``steps`` if those are not the meter's own.
         """
         recording = self._open(path)
         if recording.duration < seconds - 1e-6:
             raise ValueError(f"it lasts {recording.duration:g} s, and {name} is {seconds:g} s")
-        if self._bands:
-            check_bands(self._bands, min(recording.sfreq, self.steps.resample or recording.sfreq))
+        if recording.sfreq not in self.rates:
+            rehearse(recording, self.steps if steps is None else steps, **self._options)
         self._rates[path] = recording.sfreq
         return recording
 

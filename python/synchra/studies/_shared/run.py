@@ -14,7 +14,7 @@ from ... import _checks, _results
 from ..._paths import as_path
 from ..._types import Progress, Seed, StrPath
 from ...pipeline import Preprocessing
-from .checkpoints import Checkpoints
+from .checkpoints import Checkpoints, Piece
 from .meter import Meter
 
 Preprocess: TypeAlias = Preprocessing | Mapping[str, Any] | None
@@ -29,7 +29,7 @@ DESCRIPTIONS = {
     "quality": "bool\n    Warn of hum, bad channels and blinks in real recordings.",
     "checkpoints": (
         "path, optional\n"
-        "    A folder that keeps each finished recording, so that the same call resumes."
+        "    A folder that keeps each finished recording or run, so that the same call resumes."
     ),
     "simulated": "bool\n    Use a simulated cohort instead of ``data``; every figure says so.",
     "rng": "int or numpy.random.Generator\n    Seed of every random draw.",
@@ -96,6 +96,18 @@ class Run:
         """Return what every run record says of the measuring."""
         steps = asdict(meter.steps) if meter.steps else None
         return {"preprocessing": steps, "resumed": self.store.n_resumed, "warnings": notes}
+
+    def keep(self, key: Any, compute: Callable[[], Piece]) -> Piece:
+        """Return a piece that draws from `generator`, which a stored piece moves on as well."""
+        bits = self.generator.bit_generator
+
+        def with_state() -> Piece:
+            table, facts = compute()
+            return table, facts | {"generator": _results.to_json(bits.state)}
+
+        table, facts = self.store.keep(lambda: (key, bits.state), with_state)
+        bits.state = facts["generator"]
+        return table, facts
 
     def advance(self, done: int, total: int) -> None:
         """Report progress, if anyone listens."""
