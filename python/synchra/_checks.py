@@ -49,8 +49,9 @@ def number(name: str, value: object, *, least: float = -math.inf) -> float:
     if float(value) < least:
         raise ValueError(f"{name} must be at least {least:g}, got {value}")
     low, high = RANGES.get(name.removeprefix("--"), (0.0, math.inf))
-    if 0 < float(value) < low or float(value) > high:
-        raise ValueError(f"{name} must be from {low:g} to {high:g}, got {value}")
+    if 0 < float(value) < low or abs(float(value)) > high:
+        size = " in size" * (float(value) < 0)
+        raise ValueError(f"{name} must be from {low:g} to {high:g}{size}, got {value}")
     return float(value)
 
 
@@ -59,6 +60,13 @@ def positive(name: str, value: object) -> float:
     result = number(name, value)
     if result <= 0:
         raise ValueError(f"{name} must be above 0, got {value}")
+    return result
+
+
+def at_least(name: str, value: object, least: float, what: str) -> float:
+    """Return a number that another argument bounds from below; ``what`` names that bound."""
+    if (result := number(name, value)) < least:
+        raise ValueError(f"{name} must be at least {least:g} ({what}), got {value}")
     return result
 
 

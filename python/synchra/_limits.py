@@ -15,14 +15,15 @@ COUNTS = {
     "order": 10_000_000,
     "n_smooth": 1_000_000,
 }
-#: The range of each rate in hertz, and of each time in seconds that is counted out in samples.
-#: Their product fits in 63 bits.
+#: The range of each rate in hertz, and of each time in seconds that is counted out in samples,
+#: whatever its sign. Their product fits in 63 bits.
 RANGES = {
     "sfreq": (1e-9, 1e9),
     "resample": (1e-9, 1e9),
     "flat": (0.0, 1e9),
     "epoch": (0.0, 1e9),
     "photic_pause": (0.0, 1e9),
+    **dict.fromkeys(("offsets", "length", "lengths", "baseline"), (0.0, 1e9)),
 }
 #: What a file in an archive may unpack to.
 UNPACKED_BYTES = 2**28

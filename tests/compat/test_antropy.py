@@ -99,6 +99,7 @@ def test_yasas_staging_features_are_the_same(data_dir, monkeypatch):
     names = {"eeg_name": "EEG C4", "eog_name": "EEG Fp1", "emg_name": "EEG T3"}
     expected = yasa.SleepStaging(raw, **names).get_features()
     monkeypatch.setitem(sys.modules, "antropy", ours)
+    monkeypatch.setattr(yasa.staging, "ant", ours, raising=False)  # Some versions import it first.
     calls, real = [], ours._call
     monkeypatch.setattr(ours, "_call", lambda f, *x, **k: calls.append(f) or real(f, *x, **k))
     features = yasa.SleepStaging(raw, **names).get_features()

@@ -246,3 +246,8 @@ def test_siena_names_the_options_that_it_needs(data_dir):
     pairs = {x: [pair for pair in own if "O" not in pair[0] + pair[1]] for x, own in PAIRS.items()}
     with pytest.raises(ValueError, match="none of the 37.*set a later baseline"):
         rps(data_dir / "siena", **pairs)
+
+
+def test_a_baseline_from_long_before_the_file_is_that_from_its_start(pristine):
+    near, far = (rps(pristine, **SHORT | {"baseline": (x, 0)}) for x in (-1e4, -1e9))
+    pd.testing.assert_frame_equal(near.tables["aucs"], far.tables["aucs"])

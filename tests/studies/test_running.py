@@ -169,6 +169,10 @@ def test_faults_of_the_signal_are_counted_by_kind_and_cleaning_mends_them(cohort
         ("hyperbolic", {"order": 10**6}, "order"),
         ("hyperbolic", {"window": 1e-6}, "window"),
         ("arithmetic", {"preprocess": {"notch": 900}}, "notch"),
+        ("coma", {"window": 1e15}, "holds a window of 1e.15 s"),
+        ("rps", {"baseline": (-1e15, -100)}, "baseline must be from 0 to 1e.09 in size"),
+        ("rps", {"lengths": [5, 1e15]}, "lengths must be from"),
+        ("rps", {"length": 1e-15}, "length must be at least 5 .one window"),
         ("rps", {"model": "svm", "model_params": {"C": -1}}, "'C'"),
     ],
 )

@@ -66,7 +66,8 @@ class Grid:
         check_work(
             self.transient + self.duration, dt, self.n_runs * n_terms, "transient + duration"
         )
-        _checks.fits_in_memory(f"a run of {self.duration:g} s", 3 * self._run_bytes())
+        run = f"a run of duration {self.duration:g} s and mean delay {self._slowest()[1]:g} s"
+        _checks.fits_in_memory(run, 3 * self._run_bytes())
         self._try_corner()
 
     @property

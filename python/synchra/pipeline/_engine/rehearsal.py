@@ -30,5 +30,5 @@ def rehearse(recording: Recording, steps: Preprocessing, **options: Any) -> None
     filters = {x: getattr(steps, x) for x in ("highpass", "lowpass", "notch", "resample")}
     options.update(preprocess=filters, quality=False, flat=None)
     settings = Settings(**options)
-    seconds = 2 * (settings.window or _USUAL_SECONDS)
+    seconds = 2 * (settings.window or _USUAL_SECONDS) + (settings.step or 0) + 1
     run(stand_in, replace(settings, tmax=min(seconds, settings.tmax or seconds)))

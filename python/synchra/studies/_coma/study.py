@@ -120,7 +120,11 @@ def coma(
         stays, left_out = find_stays(folder, groups)
         members, excluded = _select(stays, categories, *criteria, quick)
         example, ledger = _choose_example(example, stays, members), Ledger(left_out)
-        parts = dict(_parts(stays, members, example, hour, window))
+        if not (parts := dict(_parts(stays, members, example, hour, window))):
+            raise ValueError(
+                f"none of the {len(members)} patients has a signal in hour {hour} that holds a "
+                f"window of {window:g} s"
+            )
         parts = ledger.check(lambda part: meter.check(part.record.header), parts)
         present = {x.patient for x in parts.values() if x.stop > hour * HOUR} & members.keys()
         if not present:

@@ -1,5 +1,6 @@
 """The options of the study ``complexity-pls``, checked before any file is opened."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -53,7 +54,7 @@ class Options(Run):
         _checks.flag("procrustes", self.procrustes)
 
     def _steps(self) -> Preprocessing:
-        low, high = edges("band", self.band)
+        low, high = edges("band", self.band, (0, math.inf))
         steps: dict[str, Any] = {"highpass": low, "lowpass": high, "epoch": self.epoch}
         steps |= {"resample": _checks.positive("resample", self.resample), "reference": "average"}
         steps |= {"drop_photic": True, "reject_gfp": True, "ica": self.ica}

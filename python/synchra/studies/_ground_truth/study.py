@@ -86,8 +86,12 @@ def ground_truth(
     1.0
     """
     run = Run.of(locals())
-    n_runs, window = _checks.integer("n_runs", n_runs, 2), _checks.positive("window", window)
-    duration, gains = _checks.number("duration", duration, least=4 * window), _gains(couplings)
+    n_runs, window = (
+        _checks.integer("n_runs", n_runs, 2),
+        _checks.number("window", window, least=2 / SFREQ),
+    )
+    duration = _checks.at_least("duration", duration, 4 * window, "four times window")
+    gains = _gains(couplings)
     probes = [gains[0], gains[len(gains) // 2], gains[-1]]
     if run.quick:
         n_runs, duration, gains, probes = 2, 4 * window, probes, probes[1:2]

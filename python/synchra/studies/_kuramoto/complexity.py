@@ -195,7 +195,9 @@ def kuramoto_complexity(
         _checks.integer("n_runs", n_runs, 2),
         _checks.number("window", window, least=0.1),
     )
-    duration = _checks.number("duration", duration, least=max(window, 2 * _UNCOUPLED))
+    duration = _checks.at_least(
+        "duration", duration, max(window, 2 * _UNCOUPLED), "1 s, and a window"
+    )
     if run.quick:
         n_runs, duration = 2, min(duration, max(5.0, window))
     if len(edges := sweep("band", band, least=0)) != 2:

@@ -124,7 +124,8 @@ def kuramoto_pce(
     spreads = {name: _checks.number(name, value, least=0) for name, value in spreads.items()}
     omega_mean = _checks.number("omega_mean", omega_mean)
     design = _Design(gains, windows, _checks.positive("dt", dt), omega_mean, **spreads)
-    check_work(design.duration, design.dt, n_runs * len(gains) * sum(n * n for n in sizes))
+    n_terms = n_runs * len(gains) * sum(n * n for n in sizes)
+    check_work(design.duration, design.dt, n_terms, "duration, and n_samples over each of sfreqs,")
     parts = []
     for done, (size, number) in enumerate(((m, r) for m in sizes for r in range(n_runs)), 1):
         rows, _ = run.keep((design, size), partial(design.network, size, run))

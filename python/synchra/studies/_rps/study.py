@@ -21,7 +21,7 @@ from .cohort import write_cohort
 from .figures import draw
 from .layout import Seizure, find_seizures
 from .models import Models, mean_aucs, model_options, patient_tables, signed_rank_tests
-from .windows import DOMAINS, MARGIN, Course, Design, check_seizure, measure_seizure
+from .windows import DOMAINS, MARGIN, Course, Design, check_seizure, measure_seizure, within
 
 _OFFSETS, _QUICK_OFFSETS = (-500, -300, -100, *range(-60, 35, 5)), (-100, -30, 0, 15)
 _LENGTHS, _QUICK_LENGTHS = tuple(range(5, 55, 5)), (10, 30)
@@ -108,7 +108,7 @@ def rps(
         offsets = _QUICK_OFFSETS if offsets is _OFFSETS else offsets
         lengths = _QUICK_LENGTHS if lengths is _LENGTHS else lengths
     window, n_repeats = _checks.positive("window", window), _checks.integer("n_repeats", n_repeats)
-    (length,) = _multiples("length", _checks.positive("length", length), window)
+    (length,) = _multiples("length", _checks.positive("length", length), window, least=window)
     offsets = _multiples("offsets", offsets, window)
     lengths = sorted({length, *_multiples("lengths", lengths, window, least=window)})
     given = zip(DOMAINS, (interhemispheric, intrahemispheric), strict=True)
@@ -163,7 +163,7 @@ def rps(
 
 def _multiples(name: str, values: Any, window: float, least: float = -math.inf) -> list[float]:
     listed = [values] if np.ndim(values) == 0 else values
-    seconds = sorted({_checks.number(name, x, least=least) for x in listed})
+    seconds = sorted({_checks.at_least(name, x, least, "one window") for x in listed})
     if not seconds or any(abs(math.remainder(x, window)) > 1e-9 * window for x in seconds):
         raise ValueError(f"{name} must be multiples of the window, {window:g} s, got {values!r}")
     return seconds
@@ -223,7 +223,7 @@ def _seizure_tables(
 ) -> dict[str, pd.DataFrame]:
     rows = []
     for name, (seizure, _, features, _) in courses.items():
-        n_baseline = features.index.isin(design.baseline).sum()
+        n_baseline = within(features.index, design.baseline).sum()
         rows.append((name, seizure.patient, seizure.onset, seizure.duration, n_baseline))
     columns = ["seizure", "patient", "onset", "duration", "n_baseline"]
     seizures = pd.DataFrame(rows, columns=columns)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..._types import BoolArray, IntArray
 from .._shared.meter import Meter
@@ -64,6 +65,11 @@ class Course(NamedTuple):
     files: tuple[Path, ...]
 
 
+def within(windows: ArrayLike, span: range) -> BoolArray:
+    """Tell which windows lie in a span, which may be far longer than any recording."""
+    return (np.asarray(windows) >= span.start) & (np.asarray(windows) < span.stop)
+
+
 def check_seizure(seizure: Seizure, design: Design, meter: Meter) -> None:
     """Refuse a seizure whose file cannot hold it and its baseline."""
     if seizure.onset >= (length := meter.check(seizure.path).duration):
@@ -89,7 +95,7 @@ def measure_seizure(seizure: Seizure, design: Design, meter: Meter) -> Course:
     table = _from_onset(result.table, seizure.onset, design)
     features = _features(table, window)
     features = features[~_in_other_seizure(features.index.to_numpy(), seizure, window)]
-    if (room := features.index.isin(baseline).sum()) < design.n_least:
+    if (room := within(features.index, baseline).sum()) < design.n_least:
         raise ValueError(
             f"{room} baseline windows are free of other seizures and of lost samples, "
             f"and {design.n_least} are needed"
@@ -138,8 +144,8 @@ def draw_sample(
     rows, labels = [], []
     for name, course in courses.items():
         windows = course.features.index.to_numpy()
-        inside = np.isin(windows, target)
-        chosen, free = np.flatnonzero(inside), np.flatnonzero(np.isin(windows, baseline) & ~inside)
+        inside = within(windows, target)
+        chosen, free = np.flatnonzero(inside), np.flatnonzero(within(windows, baseline) & ~inside)
         if 0 < len(chosen) <= len(free):
             at = np.r_[chosen, rng.choice(free, len(chosen), replace=False)]
             rows += list(course.features.to_numpy()[at])
