@@ -167,19 +167,23 @@ void define_morlet(py::module_& m) {
 void define_spectral(py::module_& m) {
     py::class_<SpectralConnectivity>(m, "SpectralConnectivity")
         .def(py::init([](Index n_channels, const RowMatrix& tapers, const Ranges& bands,
-                         const std::vector<Connectivity>& methods) {
-                 return SpectralConnectivity(n_channels, tapers, as_bins(bands), methods);
+                         const std::vector<Connectivity>& methods,
+                         std::optional<std::pair<Index, Index>> fit, Index n_lags) {
+                 std::optional<GrangerModel> model;
+                 if (fit) model = {{fit->first, fit->second}, n_lags};
+                 return SpectralConnectivity(n_channels, tapers, as_bins(bands), methods, model);
              }),
-             "n_channels"_a, "tapers"_a, "bands"_a, "methods"_a)
+             "n_channels"_a, "tapers"_a, "bands"_a, "methods"_a, "fit"_a = py::none(),
+             "n_lags"_a = 0)
         .def("add", &add_epochs<SpectralConnectivity>, "epochs"_a, "n_jobs"_a)
         .def(
             "granger",
-            [](const SpectralConnectivity& self, std::pair<Index, Index> fit, Index n_lags,
-               bool time_reversed, const Ranges& bands, int n_jobs) {
-                return self.granger({{fit.first, fit.second}, n_lags, time_reversed},
-                                    as_bins(bands), interruptible(n_jobs));
+            [](const SpectralConnectivity& self, const Ranges& bands, bool time_reversed,
+               int n_jobs) {
+                return self.granger(as_bins(bands), time_reversed, interruptible(n_jobs));
             },
-            "fit"_a, "n_lags"_a, "time_reversed"_a, "bands"_a, "n_jobs"_a, ReleaseGil())
+            "bands"_a, "time_reversed"_a, "n_jobs"_a, ReleaseGil())
+        .def("shared_epochs", &SpectralConnectivity::shared_epochs)
         .def(
             "result",
             [](const SpectralConnectivity& self, Connectivity method, int n_jobs) {

@@ -497,6 +497,11 @@ class SpectralConnectivity:
             ]
         ],
         methods: collections.abc.Sequence[Connectivity],
+        fit: tuple[
+            typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
+        ]
+        | None = None,
+        n_lags: typing.SupportsInt | typing.SupportsIndex = 0,
     ) -> None: ...
     def add(
         self,
@@ -505,21 +510,18 @@ class SpectralConnectivity:
     ) -> None: ...
     def granger(
         self,
-        fit: tuple[
-            typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
-        ],
-        n_lags: typing.SupportsInt | typing.SupportsIndex,
-        time_reversed: bool,
         bands: collections.abc.Sequence[
             tuple[
                 typing.SupportsInt | typing.SupportsIndex, typing.SupportsInt | typing.SupportsIndex
             ]
         ],
+        time_reversed: bool,
         n_jobs: typing.SupportsInt | typing.SupportsIndex,
     ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
     def result(
         self, method: Connectivity, n_jobs: typing.SupportsInt | typing.SupportsIndex
     ) -> typing.Annotated[numpy.typing.NDArray[numpy.float64], "[m, n]"]: ...
+    def shared_epochs(self) -> list[int]: ...
     def usable_epochs(self) -> list[int]: ...
 
 class MorletConnectivity:

@@ -9,6 +9,7 @@ import synchra
 from support.pairs import as_epochs, coupled, driven
 from support.phase import noise
 from synchra import SynchraWarning, bandpass, hilbert
+from synchra.measures._connectivity.epochs.fourier import FourierSums
 from synchra.pipeline import EpochFeatures, Stream
 
 NAMES, SFREQ = ["C3", "Cz", "C4"], 200
@@ -155,3 +156,18 @@ def test_a_null_of_coupling_is_passed_by_planted_coupling_alone(measure):
     found, chance = scores(analyze(planted, [measure], **options)).reshape(2, -1)
     assert np.median(found) > 3
     assert abs(chance.mean()) < 0.8
+
+
+@pytest.mark.parametrize(("params", "n_passes"), [({}, 1), ({"gc": {"mode": "multitaper"}}, 2)])
+def test_granger_causality_shares_the_transforms_of_the_other_methods(
+    params, n_passes, monkeypatch
+):
+    options = {"bands": BETA, "window": 2, "chunk": 7, "surrogates": 2}
+    apart = [analyze(DATA, ["wpli"], **options), analyze(DATA, ["gc"], params=params, **options)]
+    both = analyze(DATA, ["wpli", "gc"], params=params, **options)
+    for column in ("value", "null_mean"):
+        assert both[column].tolist() == pd.concat(apart)[column].tolist()
+    added, add = [], FourierSums.add
+    monkeypatch.setattr(FourierSums, "add", lambda sums, x: added.append(len(x)) or add(sums, x))
+    analyze(DATA, ["wpli", "gc"], params=params, **options | {"surrogates": 0})
+    assert sum(added) == 15 * n_passes

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "synchra/fourier.hpp"
@@ -57,20 +58,21 @@ enum class Connectivity {
 
 /// A vector autoregression of each pair, from its cross-spectra.
 struct GrangerModel {
-    /// Its spectrum: these bins, which must all lie in bands, stand for 0 Hz to Nyquist.
+    /// Its spectrum: these bins stand for 0 Hz to Nyquist.
     Bins fit;
     Index n_lags = 40;
-    /// Fit it to the signals as if they ran backwards.
-    bool time_reversed = false;
 };
 
 /// Connectivity across epochs that may arrive in any number of batches. It keeps at most ten
-/// sums for each pair and bin. The result does not depend on the batches or on the threads.
+/// sums for each pair and bin of the bands; for a model, four for each pair and lag, and the
+/// spectra of the last few epochs. The result does not depend on the batches or on the threads.
 class SpectralConnectivity {
   public:
-    /// `tapers` is (n_tapers, n_times), each row multiplied by its weight.
+    /// `tapers` is (n_tapers, n_times), each row multiplied by its weight. With a model, `methods`
+    /// may be empty.
     SpectralConnectivity(Index n_channels, RowMatrix tapers, const std::vector<Bins>& bands,
-                         const std::vector<Connectivity>& methods);
+                         const std::vector<Connectivity>& methods,
+                         std::optional<GrangerModel> model = {});
 
     /// Adds (n_epochs, n_channels, n_times). An unusable channel is left out of its own pairs.
     /// If it is cancelled, the sums are incomplete and of no further use.
@@ -80,30 +82,41 @@ class SpectralConnectivity {
     /// NaN for a pair with fewer than two epochs.
     RowMatrix result(Connectivity method, const Execution& execution = {}) const;
 
-    /// Spectral Granger causality from the seed, shaped as result(), for `bands` within the model's
-    /// bins. The constructor's methods must include coh. NaN on the diagonal, and where the model
-    /// is singular.
-    RowMatrix granger(const GrangerModel& model, const std::vector<Bins>& bands,
+    /// Spectral Granger causality from the seed, shaped as result(), for `bands` within the bins of
+    /// the constructor's model; `time_reversed` takes the signals as if they ran backwards. NaN on
+    /// the diagonal, and where the model is singular.
+    RowMatrix granger(const std::vector<Bins>& bands, bool time_reversed = false,
                       const Execution& execution = {}) const;
 
     /// For each channel, the number of epochs in which it was usable.
     const std::vector<Index>& usable_epochs() const { return channel_epochs_; }
+    /// For each of all_pairs(), the number of epochs in which both channels were.
+    const std::vector<Index>& shared_epochs() const { return pair_epochs_; }
 
   private:
     struct Block;
-    void accumulate(const Block& block, Index n_epochs, Index first_pair, const double** pointers);
+    class PairReader;
+    void accumulate(const Block& block, Index first, Index stop, Index first_pair,
+                    PairReader& reader);
 
     Index n_channels_;
     RowMatrix tapers_;
     Pairs pairs_;
-    /// The bins that any band holds, and each band as a range of them.
+    /// The bins that any band holds, and each band as a range of them. The model's follow.
     std::vector<Index> bins_;
     std::vector<Bins> bands_;
+    Index n_summed_ = 0;
     unsigned groups_ = 0;
     RowMatrix sums_;
     std::vector<Index> pair_epochs_, channel_epochs_;
     /// A power of two for each channel that brings it near one; zero until it has been usable.
     std::vector<double> scales_;
+
+    std::optional<GrangerModel> model_;
+    /// Each pair's autocovariances, and a block of spectra whose first epochs are not yet in them.
+    RowMatrix lags_, held_;
+    std::vector<char> held_usable_;
+    Index n_held_ = 0;
 };
 
 struct Wavelet {

@@ -1,8 +1,9 @@
-// Spectral Granger causality of two signals (Geweke 1982), from their summed cross-spectra.
+// Spectral Granger causality of two signals (Geweke 1982), from their cross-spectra.
 //
-// The inverse transform of the spectra gives the autocovariances, and Whittle's recursion solves
-// their Yule-Walker equations in O(n_lags^2). The causality is then read off the polynomial of the
-// model, whose determinant cancels, so that nothing is inverted at any frequency.
+// The inverse transform of the spectra gives the autocovariances, of which a pair keeps only the
+// model's lags. Whittle's recursion solves their Yule-Walker equations in O(n_lags^2). The
+// causality is then read off the polynomial of the model, whose determinant cancels, so that
+// nothing is inverted at any frequency.
 #pragma once
 
 #include <vector>
@@ -10,20 +11,75 @@
 #include "runtime/parallel.hpp"
 #include "runtime/require.hpp"
 #include "spectral/pass_tables.hpp"
+#include "spectral/spectra.hpp"
 #include "synchra/connectivity.hpp"
 
 namespace synchra::detail {
 
+/// The length of a series whose spectrum is the model's bins.
+inline Index period_of(const GrangerModel& model) {
+    return 2 * (model.fit.stop - model.fit.first - 1);
+}
+
+/// One thread's means of adding epochs to a pair's autocovariances: for each lag from 0, the four
+/// sums of x[t + lag] x[t]', column by column.
+class Autocovariances {
+  public:
+    /// The model's bins begin at the slot `first` of spectra that come from `n_times` samples.
+    Autocovariances(const GrangerModel& model, SpectrumShape shape, Index first, Index n_times)
+        : model_(model),
+          shape_(shape),
+          first_(first),
+          n_times_(n_times),
+          period_(period_of(model)),
+          fft_(period_),
+          sums_(kCoherenceRows * (shape.width - first)),
+          bins_(period_ / 2 + 1) {}
+
+    void add(const double* const* x, const double* const* y, Index n_epochs, double* lags) {
+        if (n_epochs == 0) return;
+        const Index width = shape_.width - first_;
+        std::fill(sums_.begin(), sums_.end(), 0.0);
+        SYNCHRA_KERNELS(cross_spectra)
+            .add_epochs(x, y, n_epochs, shape_, first_, shape_.width, kCoherenceSums, sums_.data());
+        const double* cross = inverse(sums_.data(), &sums_[width]);
+        for (Index lag = 0; lag <= model_.n_lags; ++lag) {
+            lags[4 * lag + 1] += cross[lag == 0 ? 0 : period_ - lag];
+            lags[4 * lag + 2] += cross[lag];
+        }
+        for (const Index own : {0, 1}) {
+            const double* series = inverse(&sums_[(2 + own) * width], nullptr);
+            for (Index lag = 0; lag <= model_.n_lags; ++lag) lags[4 * lag + 3 * own] += series[lag];
+        }
+    }
+
+  private:
+    /// As in a one-sided density, the signal's own DC and Nyquist count half.
+    const double* inverse(const double* re, const double* im) {
+        const Index last = period_ / 2;
+        for (Index k = 1; k < last; ++k) bins_[k] = {re[k], im != nullptr ? im[k] : 0};
+        bins_[0] = re[0] * (model_.fit.first == 0 ? 0.5 : 1);
+        bins_[last] = re[last] * (2 * (model_.fit.stop - 1) == n_times_ ? 0.5 : 1);
+        fft_->inverse(bins_.data(), 1, 0, as_doubles(bins_.data()));
+        return as_doubles(bins_.data());
+    }
+
+    GrangerModel model_;
+    SpectrumShape shape_;
+    Index first_, n_times_, period_;
+    Cached<RealFft> fft_;
+    std::vector<double> sums_;
+    std::vector<Complex> bins_;
+};
+
 class PairModels {
   public:
-    PairModels(const GrangerModel& model, const std::vector<Bins>& bands, Index n_times)
+    PairModels(const GrangerModel& model, const std::vector<Bins>& bands, bool time_reversed)
         : model_(model),
           bands_(bands),
-          n_times_(n_times),
-          period_(2 * (model.fit.stop - model.fit.first - 1)),
+          time_reversed_(time_reversed),
+          period_(period_of(model)),
           roots_(period_) {
-        require(model.n_lags >= 1 && model.n_lags < period_, "n_lags must be from 1 to ",
-                period_ - 1, ", below twice the model's bins; got ", model.n_lags);
         for (const Bins& band : bands) {
             require(model.fit.first <= band.first && band.first < band.stop &&
                         band.stop <= model.fit.stop,
@@ -32,13 +88,17 @@ class PairModels {
         for (Index k = 0; k < period_; ++k) roots_[k] = root(k, period_);
     }
 
-    /// From the rows of kCoherenceSums at the model's first bin, writes the mean over each band
-    /// from the first signal to the second, and back. Writes nothing if the model is singular.
-    void causality(const double* sums, Index width, double* forth, double* back,
-                   Worker& worker) const {
+    /// From a pair's Autocovariances, writes the mean over each band from the first signal to the
+    /// second, and back. Writes nothing if the model is singular.
+    void causality(const double* covariances, double* forth, double* back, Worker& worker) const {
+        std::vector<Block> lags(model_.n_lags + 1);
+        for (Index lag = 0; lag <= model_.n_lags; ++lag) {
+            lags[lag] = Block::Map(covariances + 4 * lag);
+            if (time_reversed_) lags[lag].transposeInPlace();
+        }
         std::vector<Block> coefficients;
         Block noise;
-        if (!solve(autocovariances(sums, width), coefficients, noise, worker)) return;
+        if (!solve(lags, coefficients, noise, worker)) return;
         for (const Bins& band : bands_) {
             double from_first = 0, from_second = 0;
             for (Index k = band.first; k < band.stop; ++k) {
@@ -55,33 +115,6 @@ class PairModels {
     using Block = Eigen::Matrix2d;
     /// Residuals that have less of their own than this share of the signals are rounding noise.
     static constexpr double kLeastResidual = 1e-13;
-
-    /// Calls `visit(lag, exp(-2 pi i k lag / period))` for the lags 0 to n_lags.
-    template <class Visit>
-    void each_lag(Index k, const Visit& visit) const {
-        for (Index lag = 0, at = 0; lag <= model_.n_lags; ++lag) {
-            visit(lag, roots_[at]);
-            at += at + k < period_ ? k : k - period_;
-        }
-    }
-
-    /// The mean of x[t + lag] x[t]'. As in a one-sided density, DC and Nyquist count half.
-    std::vector<Block> autocovariances(const double* sums, Index width) const {
-        std::vector<Block> lags(model_.n_lags + 1, Block::Zero());
-        for (Index k = 0; 2 * k <= period_; ++k) {
-            const Index bin = model_.fit.first + k;
-            const double weight = (k == 0 || 2 * k == period_ ? 0.5 : 1) *
-                                  (bin == 0 || 2 * bin == n_times_ ? 0.5 : 1);
-            const double re = weight * sums[k];
-            const double im = (model_.time_reversed ? -weight : weight) * sums[width + k];
-            Block even, odd;
-            even << weight * sums[2 * width + k], re, re, weight * sums[3 * width + k];
-            odd << 0, im, -im, 0;
-            each_lag(k,
-                     [&](Index lag, Complex z) { lags[lag] += even * z.real() + odd * z.imag(); });
-        }
-        return lags;
-    }
 
     static double determinant(const Block& m) { return m(0, 0) * m(1, 1) - m(0, 1) * m(1, 0); }
 
@@ -121,10 +154,11 @@ class PairModels {
 
     Eigen::Matrix2cd evaluate(const std::vector<Block>& coefficients, Index k) const {
         Block re = Block::Identity(), im = Block::Zero();
-        each_lag(k, [&](Index lag, Complex z) {
-            re -= coefficients[lag] * z.real();
-            im -= coefficients[lag] * z.imag();
-        });
+        for (Index lag = 0, at = 0; lag <= model_.n_lags; ++lag) {
+            re -= coefficients[lag] * roots_[at].real();
+            im -= coefficients[lag] * roots_[at].imag();
+            at += at + k < period_ ? k : k - period_;
+        }
         Eigen::Matrix2cd polynomial;
         polynomial.real() = re;
         polynomial.imag() = im;
@@ -141,7 +175,8 @@ class PairModels {
 
     GrangerModel model_;
     const std::vector<Bins>& bands_;
-    Index n_times_, period_;
+    bool time_reversed_;
+    Index period_;
     std::vector<Complex> roots_;
 };
 

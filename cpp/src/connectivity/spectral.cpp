@@ -13,6 +13,8 @@ using namespace detail;
 
 /// Spectra wait in blocks for their pairs. A small block stays in cache.
 constexpr Index kLeastBlockBytes = Index{1} << 19, kMostBlockBytes = Index{1} << 24;
+/// The block of a model also has to pay for three transforms a pair.
+constexpr Index kLeastHeldEpochs = 16, kMostHeldEpochs = 128;
 constexpr Index kPairsPerTask = 8, kSamplesPerTask = Index{1} << 15;
 
 Index pieces(Index n, Index size) { return (n + size - 1) / size; }
@@ -35,115 +37,174 @@ double mirrored(Connectivity method, double value) {
 
 /// The spectra of some consecutive epochs, channel by channel within each.
 struct SpectralConnectivity::Block {
-    const Batch* epochs;
-    const double* scales;
-    Index spectrum_size;
-    Scratch<double> spectra;
-    std::vector<char> usable;
+    Index n_epochs, spectrum_size;
+    double* spectra;
+    char* usable;
 
-    double* spectrum(Index position) const { return spectra.data() + position * spectrum_size; }
-
-    /// Positions `begin` to `stop` of the block that starts at `first_epoch`.
-    void fill(Index first_epoch, Index begin, Index stop, Spectrometer& spectrometer,
-              Worker& worker) {
+    /// Positions `begin` to `stop`, in a block whose position 0 is in epoch `first_epoch`.
+    void fill(const Batch& epochs, const double* scales, Index first_epoch, Index begin, Index stop,
+              Spectrometer& spectrometer, Worker& worker) const {
         for (Index i = begin; i < stop; ++i) {
-            if (epochs->n_times > 10000) worker.checkpoint();
-            const Index channel = i % epochs->n_channels;
-            const double* x = epochs->row(first_epoch + i / epochs->n_channels, channel);
-            const Survey<double> found = survey(x, epochs->n_times);
+            if (epochs.n_times > 10000) worker.checkpoint();
+            const Index channel = i % epochs.n_channels;
+            const double* x = epochs.row(first_epoch + i / epochs.n_channels, channel);
+            const Survey<double> found = survey(x, epochs.n_times);
             usable[i] = found.usable ? 1 : 0;
-            if (found.usable) spectrometer.add(x, found, scales[channel], spectrum(i));
+            if (found.usable)
+                spectrometer.add(x, found, scales[channel], spectra + i * spectrum_size);
         }
         spectrometer.flush();
     }
 };
 
+/// One thread's means of taking a pair's epochs from a block.
+class SpectralConnectivity::PairReader {
+  public:
+    PairReader(const SpectralConnectivity& owner, const double* spectra, const char* usable,
+               Index n_epochs)
+        : owner_(owner), spectra_(spectra), usable_(usable), x_(n_epochs), y_(n_epochs) {
+        if (owner.model_)
+            covariances_.emplace(*owner.model_, shape_, owner.n_summed_, owner.tapers_.cols());
+    }
+
+    /// Returns how many of the epochs `first` to `stop` were usable.
+    Index add_to_sums(Index pair, Index first, Index stop, double* sums) {
+        const Index n = list(pair, first, stop);
+        SYNCHRA_KERNELS(cross_spectra)
+            .add_epochs(x_.data(), y_.data(), n, shape_, 0, owner_.n_summed_, owner_.groups_, sums);
+        return n;
+    }
+
+    void add_to_lags(Index pair, Index n_epochs, double* lags) {
+        if (covariances_) covariances_->add(x_.data(), y_.data(), list(pair, 0, n_epochs), lags);
+    }
+
+  private:
+    Index list(Index pair, Index first, Index stop) {
+        const Index size = spectrum_size(shape_), n_channels = owner_.n_channels_;
+        const Index seed = owner_.pairs_(pair, 0), target = owner_.pairs_(pair, 1);
+        Index n = 0;
+        for (Index at = first * n_channels; at < stop * n_channels; at += n_channels) {
+            x_[n] = spectra_ + (at + seed) * size;
+            y_[n] = spectra_ + (at + target) * size;
+            n += usable_[at + seed] & usable_[at + target];
+        }
+        return n;
+    }
+
+    const SpectralConnectivity& owner_;
+    SpectrumShape shape_{static_cast<Index>(owner_.bins_.size()), owner_.tapers_.rows()};
+    const double* spectra_;
+    const char* usable_;
+    std::vector<const double*> x_, y_;
+    std::optional<Autocovariances> covariances_;
+};
+
 SpectralConnectivity::SpectralConnectivity(Index n_channels, RowMatrix tapers,
                                            const std::vector<Bins>& bands,
-                                           const std::vector<Connectivity>& methods)
-    : n_channels_(n_channels), tapers_(std::move(tapers)), pairs_(all_pairs(n_channels)) {
+                                           const std::vector<Connectivity>& methods,
+                                           std::optional<GrangerModel> model)
+    : n_channels_(n_channels),
+      tapers_(std::move(tapers)),
+      pairs_(all_pairs(n_channels)),
+      model_(model) {
     require(n_channels >= 2, "n_channels must be at least 2, got ", n_channels);
     require(tapers_.rows() >= 1 && tapers_.cols() >= 2 && tapers_.allFinite(),
             "tapers must be finite, with at least 1 row and 2 columns");
-    check_bands(bands, tapers_.cols());
-    bins_ = merge_bands(bands, bands_);
-    groups_ = groups_of(methods);
-    sums_.setZero(pairs_.rows(), count_rows(groups_) * bins_.size());
+    if (!methods.empty() || !model) {
+        check_bands(bands, tapers_.cols());
+        bins_ = merge_bands(bands, bands_);
+        groups_ = groups_of(methods);
+    }
+    n_summed_ = bins_.size();
+    sums_.setZero(pairs_.rows(), count_rows(groups_) * n_summed_);
     pair_epochs_.resize(pairs_.rows());
     channel_epochs_.resize(n_channels);
     scales_.resize(n_channels);
+    if (!model) return;
+    check_bands({model->fit}, tapers_.cols());
+    require(model->n_lags >= 1 && model->n_lags < period_of(*model), "n_lags must be from 1 to ",
+            period_of(*model) - 1, ", below twice the model's bins; got ", model->n_lags);
+    append_bins(model->fit, bins_);
+    pad_bins(bins_);
+    lags_.setZero(pairs_.rows(), 4 * (model->n_lags + 1));
+    // The count follows from the model alone, so that other methods do not change its rounding.
+    const Index n_bins = bins_.size(), bytes = 32 * n_channels * (n_bins - n_summed_);
+    held_.resize(std::clamp(kMostBlockBytes / 8 / bytes, kLeastHeldEpochs, kMostHeldEpochs),
+                 n_channels * spectrum_size({n_bins, tapers_.rows()}));
+    held_usable_.resize(held_.rows() * n_channels);
 }
 
 void SpectralConnectivity::add(const Batch& epochs, const Execution& execution) {
     require(epochs.n_channels == n_channels_ && epochs.n_times == tapers_.cols(),
             "epochs must have ", n_channels_, " channels of ", tapers_.cols(), " samples, got ",
             epochs.n_channels, " of ", epochs.n_times);
-    const SpectrumShape shape{static_cast<Index>(bins_.size()), tapers_.rows()};
-    // A block also has to pay for one pass over the sums, and for the threads' waits.
-    const Index bytes = std::min<Index>(
-        std::max<Index>(4 * sums_.size(), kLeastBlockBytes * thread_count(execution)),
-        kMostBlockBytes);
-    const Index per_block = std::min(
-        epochs.n_items, std::max<Index>(4, bytes / (8 * spectrum_size(shape) * n_channels_)));
-    if (per_block == 0) return;
-    Block block{&epochs, scales_.data(), spectrum_size(shape),
-                Scratch<double>(per_block * n_channels_ * spectrum_size(shape)),
-                std::vector<char>(per_block * n_channels_)};
+    if (epochs.n_items == 0) return;
+    const Index size = spectrum_size({static_cast<Index>(bins_.size()), tapers_.rows()});
+    Block block{held_.rows(), size, held_.data(), held_usable_.data()};
+    Scratch<double> spectra;
+    Scratch<char> usable;
+    if (!model_) {
+        // A block also has to pay for one pass over the sums, and for the threads' waits.
+        const Index bytes = std::min<Index>(
+            std::max<Index>(4 * sums_.size(), kLeastBlockBytes * thread_count(execution)),
+            kMostBlockBytes);
+        const Index n =
+            std::min(epochs.n_items, std::max<Index>(4, bytes / (8 * size * n_channels_)));
+        block = {n, size, spectra.reserve(n * n_channels_ * size), usable.reserve(n * n_channels_)};
+    }
     // The tasks are the channels' scales, and then for each block its series and its pairs. Eight
     // series fill the vector lanes. Threads wait for each other twice in a block, and read each
     // other's spectra, which bounds what a second core gains.
     const Index run = std::max<Index>(8, kSamplesPerTask / tapers_.size() / 8 * 8);
-    const Index n_runs = pieces(per_block * n_channels_, run);
+    const Index n_runs = pieces(block.n_epochs * n_channels_, run);
     const Index n_each = n_runs + pieces(pairs_.rows(), kPairsPerTask);
+    const Index n_blocks = pieces(n_held_ + epochs.n_items, block.n_epochs);
     Stages stages;
-    parallel(
-        n_channels_ + pieces(epochs.n_items, per_block) * n_each, execution, [&](Worker& worker) {
-            Spectrometer spectrometer(tapers_, bins_);
-            std::vector<const double*> pointers(2 * per_block);
-            for (Index task; worker.next(task);) {
-                if (task < n_channels_) {
-                    stages.run(0, worker, [&] { find_scale(epochs, task, worker, scales_[task]); });
-                    continue;
-                }
-                const Index first = (task - n_channels_) / n_each * per_block;
-                const Index n_epochs = std::min(per_block, epochs.n_items - first);
-                if (const Index k = (task - n_channels_) % n_each; k < n_runs) {
-                    const Index stop = std::min((k + 1) * run, n_epochs * n_channels_);
-                    stages.run(task - k, worker,
-                               [&] { block.fill(first, k * run, stop, spectrometer, worker); });
-                } else {
-                    stages.run(task - k + n_runs, worker, [&] {
-                        accumulate(block, n_epochs, (k - n_runs) * kPairsPerTask, pointers.data());
-                    });
-                }
+    parallel(n_channels_ + n_blocks * n_each, execution, [&](Worker& worker) {
+        Spectrometer spectrometer(tapers_, bins_);
+        PairReader reader(*this, block.spectra, block.usable, block.n_epochs);
+        for (Index task; worker.next(task);) {
+            if (task < n_channels_) {
+                stages.run(0, worker, [&] { find_scale(epochs, task, worker, scales_[task]); });
+                continue;
             }
-        });
+            // The block begins with the batch's epoch `origin`, or with held ones before its first.
+            const Index origin = (task - n_channels_) / n_each * block.n_epochs - n_held_;
+            const Index first = std::max<Index>(-origin, 0);
+            const Index stop = std::min(block.n_epochs, epochs.n_items - origin);
+            if (const Index k = (task - n_channels_) % n_each; k < n_runs) {
+                stages.run(task - k, worker, [&] {
+                    block.fill(epochs, scales_.data(), origin,
+                               std::max(k * run, first * n_channels_),
+                               std::min((k + 1) * run, stop * n_channels_), spectrometer, worker);
+                });
+            } else {
+                stages.run(task - k + n_runs, worker, [&] {
+                    accumulate(block, first, stop, (k - n_runs) * kPairsPerTask, reader);
+                });
+            }
+        }
+    });
+    if (model_) n_held_ = (n_held_ + epochs.n_items) % block.n_epochs;
 }
 
-/// One task's pairs. The first task also counts the channels' epochs.
-void SpectralConnectivity::accumulate(const Block& block, Index n_epochs, Index first_pair,
-                                      const double** pointers) {
-    const SpectrumShape shape{static_cast<Index>(bins_.size()), tapers_.rows()};
-    const double **x = pointers, **y = pointers + n_epochs;
+/// One task's pairs, in the block's epochs `first` to `stop`. The first task also counts the
+/// channels' epochs.
+void SpectralConnectivity::accumulate(const Block& block, Index first, Index stop, Index first_pair,
+                                      PairReader& reader) {
     for (Index p = first_pair; p < std::min(first_pair + kPairsPerTask, pairs_.rows()); ++p) {
-        Index n = 0;
-        for (Index e = 0; e < n_epochs; ++e) {
-            const Index i = e * n_channels_ + pairs_(p, 0), j = e * n_channels_ + pairs_(p, 1);
-            x[n] = block.spectrum(i);
-            y[n] = block.spectrum(j);
-            n += block.usable[i] & block.usable[j];
-        }
-        SYNCHRA_KERNELS(cross_spectra).add_epochs(x, y, n, shape, groups_, sums_.row(p).data());
-        pair_epochs_[p] += n;
+        pair_epochs_[p] += reader.add_to_sums(p, first, stop, sums_.data() + p * sums_.cols());
+        if (model_ && stop == block.n_epochs) reader.add_to_lags(p, stop, lags_.row(p).data());
     }
     if (first_pair > 0) return;
-    for (Index i = 0; i < n_epochs * n_channels_; ++i) {
+    for (Index i = first * n_channels_; i < stop * n_channels_; ++i) {
         channel_epochs_[i % n_channels_] += block.usable[i];
     }
 }
 
 RowMatrix SpectralConnectivity::result(Connectivity method, const Execution& execution) const {
-    const Index width = bins_.size(), offset = first_row(method, groups_) * width;
+    const Index width = n_summed_, offset = first_row(method, groups_) * width;
     const Index n_bands = bands_.size();
     RowMatrix matrix = RowMatrix::Constant(n_channels_ * n_channels_, n_bands, kNoValue);
     for (Index c = 0; c < n_channels_; ++c) {
@@ -167,21 +228,20 @@ RowMatrix SpectralConnectivity::result(Connectivity method, const Execution& exe
     return matrix;
 }
 
-RowMatrix SpectralConnectivity::granger(const GrangerModel& model, const std::vector<Bins>& bands,
+RowMatrix SpectralConnectivity::granger(const std::vector<Bins>& bands, bool time_reversed,
                                         const Execution& execution) const {
-    const Index width = bins_.size(), n_bins = model.fit.stop - model.fit.first;
-    const Index offset = first_row(Connectivity::coh, groups_) * width;
-    const Index first = std::find(bins_.begin(), bins_.end(), model.fit.first) - bins_.begin();
-    require(model.fit.first >= 0 && n_bins >= 2 && first + n_bins <= width &&
-                bins_[first + n_bins - 1] == model.fit.stop - 1,
-            "the model needs at least 2 bins, all of them in the constructor's bands");
-    const PairModels models(model, bands, tapers_.cols());
+    if (!model_) throw std::invalid_argument("Granger causality needs the constructor's model");
+    const PairModels models(*model_, bands, time_reversed);
     RowMatrix matrix = RowMatrix::Constant(n_channels_ * n_channels_, bands.size(), kNoValue);
     parallel(pairs_.rows(), execution, [&](Worker& worker) {
+        PairReader reader(*this, held_.data(), held_usable_.data(), n_held_);
+        Eigen::RowVectorXd lags;
         for (Index p; worker.next(p);) {
             const Index i = pairs_(p, 0), j = pairs_(p, 1);
             if (pair_epochs_[p] < 2) continue;
-            models.causality(&sums_(p, offset + first), width, &matrix(i * n_channels_ + j, 0),
+            lags = lags_.row(p);
+            reader.add_to_lags(p, n_held_, lags.data());
+            models.causality(lags.data(), &matrix(i * n_channels_ + j, 0),
                              &matrix(j * n_channels_ + i, 0), worker);
         }
     });

@@ -95,9 +95,9 @@ TEST_CASE("wavelets and Granger causality depend on neither the level nor the th
         return sums.result(Connectivity::wpli, {{0, 2}, {1, 2}}, on);
     });
     check_everywhere([&](const Execution& on) {
-        SpectralConnectivity sums(3, hann_taper(53), {{0, 27}}, {Connectivity::coh});
-        sums.add(epochs, on);
-        return RowMatrix(sums.granger({{0, 27}, 5}, {{3, 27}}, on).middleRows(1, 3));
+        SpectralConnectivity sums(3, hann_taper(53), {}, {}, GrangerModel{{0, 27}, 5});
+        for (int i = 0; i < 6; ++i) sums.add(epochs, on);  // More than a block holds.
+        return RowMatrix(sums.granger({{3, 27}}, false, on).middleRows(1, 3));
     });
 }
 

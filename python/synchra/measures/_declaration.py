@@ -40,6 +40,8 @@ class Block:
     other_band: tuple[float, float] | None = None
     #: The parameters of every measure of the analysis, by name: what could be computed together.
     asked: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    #: The outputs of each measure that is given these same windows, by its name.
+    beside: Mapping[str, Sequence[str]] = field(default_factory=dict)
     #: What `shared` has computed. A copy made with `dataclasses.replace` starts afresh.
     _cache: dict[Hashable, Any] = field(init=False, default_factory=dict)
 

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from support.pairs import METHODS, as_epochs, conducted, driven
 from support.phase import noise
 from synchra import SynchraWarning, spectral_connectivity
+from synchra.measures._connectivity.epochs.fourier import FourierSums
 from synchra.measures._connectivity.epochs.morlet import MorletSums
 
 PAIRS = np.nonzero(1 - np.eye(3))
@@ -158,3 +159,19 @@ def test_a_bad_request_names_its_cause(options, message):
     options = {"methods": "coh", "bands": {"alpha": (8, 13)}, **options}
     with pytest.raises(ValueError, match=message):
         spectral_connectivity(noise(5, 2, 100), 100, **options)
+
+
+@pytest.mark.filterwarnings("ignore:.*flat or not finite")
+def test_granger_causality_depends_neither_on_batches_nor_on_other_methods():
+    x, options = noise(300, 3, 64), {"bands": {"a": (5, 20)}, "n_lags": 4}
+    x[::7, 1] = np.nan
+    whole = spectral_connectivity(x, 100, methods="gc", **options)["gc"]
+    sums = FourierSums(100, methods=["wpli", "gc"], n_jobs=2, **options)
+    for part in np.split(x, [2, 127, 128, 129, 290]):
+        sums.add(part)
+        so_far = sums.result()
+    assert_array_equal(so_far["gc"], whole)
+    alone = spectral_connectivity(x, 100, methods="wpli", bands=options["bands"])["wpli"]
+    assert_array_equal(so_far["wpli"], alone)
+    kept = spectral_connectivity(np.delete(x, np.s_[::7], 0), 100, methods="gc", **options)["gc"]
+    assert_allclose(whole[1], kept[1], rtol=0, atol=1e-12)

@@ -102,13 +102,13 @@ struct EpochSums {
 
 template <unsigned Groups, bool OneTaper>
 void add_groups(const double* const* x, const double* const* y, Size n_epochs, SpectrumShape shape,
-                double* sums) {
+                Size first, Size stop, double* sums) {
     if (OneTaper) shape.n_tapers = 1;
-    for (Size k = 0; k < shape.width; k += kLanes) {
+    for (Size k = first; k < stop; k += kLanes, sums += kLanes) {
         EpochSums<Groups, OneTaper> column;
-        column.read(sums + k, shape.width);
+        column.read(sums, stop - first);
         for (Size e = 0; e < n_epochs; ++e) column.add(cross(x[e] + k, y[e] + k, shape));
-        column.write(sums + k, shape.width);
+        column.write(sums, stop - first);
     }
 }
 
@@ -116,12 +116,12 @@ constexpr unsigned kAllSums = kCoherenceSums | kPhaseSums | kLagSums | kSignSums
 
 template <unsigned Groups = kAllSums>
 void add_epochs(const double* const* x, const double* const* y, Size n_epochs, SpectrumShape shape,
-                unsigned groups, double* sums) {
+                Size first, Size stop, unsigned groups, double* sums) {
     if (groups == Groups) {
         const auto add = shape.n_tapers == 1 ? add_groups<Groups, true> : add_groups<Groups, false>;
-        add(x, y, n_epochs, shape, sums);
+        add(x, y, n_epochs, shape, first, stop, sums);
     } else if constexpr (Groups > 1) {
-        add_epochs<Groups - 1>(x, y, n_epochs, shape, groups, sums);
+        add_epochs<Groups - 1>(x, y, n_epochs, shape, first, stop, groups, sums);
     }
 }
 

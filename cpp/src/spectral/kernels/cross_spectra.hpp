@@ -51,9 +51,10 @@ struct CrossSpectraKernels {
     /// Over the slots [first, stop) of two spectra with one taper.
     BandSums (*band_sums)(const double* x, const double* y, Size width, Size first, Size stop,
                           bool with_units);
-    /// Adds the spectra x[e] and y[e] of `n_epochs`, in order, to the rows of `groups` in `sums`.
+    /// Adds the slots [first, stop) of the spectra x[e] and y[e] of `n_epochs`, in order, to the
+    /// rows of `groups` in `sums`, which are as wide as that range.
     void (*add_epochs)(const double* const* x, const double* const* y, Size n_epochs,
-                       SpectrumShape shape, unsigned groups, double* sums);
+                       SpectrumShape shape, Size first, Size stop, unsigned groups, double* sums);
     /// The same for many pairs, whose sums follow one another.
     void (*add_pairs)(const double* spectra, EpochsOfPairs pairs, unsigned groups, double* sums);
 };

@@ -18,6 +18,7 @@ Mode = Literal["fourier", "multitaper", "morlet"]
 
 #: In `analyze`, the values a second that wavelets give by default.
 _VALUES_A_SECOND = 20
+_BOTH = ("spectral_connectivity", "granger_causality")
 
 
 def spectral_connectivity(
@@ -131,16 +132,33 @@ class _FourierPool:
     def add(self, block: Block) -> None:
         if self._sums is None:
             self._outputs, self._pairs = block.outputs, tuple(np.transpose(block.rows))
-            methods = [name.removesuffix("_across_epochs") for name in block.outputs]
+            self._sums = self._start(block)
+        sums = self._sums
+        block.shared(sums, lambda: sums.add(block.windows.swapaxes(0, 1)))
+
+    def _start(self, block: Block) -> FourierSums:
+        """Return new sums, or those that serve Granger causality and the other methods at once."""
+
+        def make(outputs: Iterable[str], parameters: Mapping[str, Any]) -> FourierSums:
             shared: dict[str, Any] = {"bands": block.bands, "n_jobs": block.n_jobs}
-            self._sums = FourierSums(block.sfreq, methods=methods, **shared, **self._parameters)
-        self._sums.add(block.windows.swapaxes(0, 1))
+            return FourierSums(block.sfreq, methods=_methods(outputs), **shared, **parameters)
+
+        if all(name in block.beside for name in _BOTH):
+            usual, model = (block.asked[name] for name in _BOTH)
+            if all(model[key] == value for key, value in usual.items()):
+                outputs = [x for name in _BOTH for x in block.beside[name]]
+                return block.shared((_BOTH, *block.bands.items()), lambda: make(outputs, model))
+        return make(block.outputs, self._parameters)
 
     def result(self) -> Values:
         if self._sums is None:
             return {}
-        matrices = self._sums.result().values()
+        matrices = self._sums.result(_methods(self._outputs)).values()
         return {name: x[self._pairs] for name, x in zip(self._outputs, matrices, strict=True)}
+
+
+def _methods(outputs: Iterable[str]) -> list[str]:
+    return [name.removesuffix("_across_epochs") for name in outputs]
 
 
 class _MorletPool:

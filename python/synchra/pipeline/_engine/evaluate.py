@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -42,6 +42,8 @@ class Samples(NamedTuple):
     clean: bool
     #: The first block made of each signal, channels and windows; later ones share its work.
     blocks: dict[Any, Block]
+    #: Every task that is given these samples.
+    tasks: Sequence[Task] = ()
 
 
 @dataclass(eq=False)
@@ -84,12 +86,14 @@ class Outcome:
         groups = grid.groups[1][first:last]
         same = task.picks == samples.channels
         rows = slice(None) if same else np.searchsorted(samples.channels, task.picks)
+        alike = (x for x in samples.tasks if (x.signals, x.picks) == (task.signals, task.picks))
+        beside = {x.measure.name: x.outputs for x in alike}
         with collect_warnings() as messages:
             for begin, end in even_runs(starts, grid.n_step, groups):
                 span = slice(starts[begin], starts[end - 1] + grid.n_window)
                 parts = [samples.signals[x][rows, span] for x in task.signals]
                 block = task.block(parts, grid.sfreq, grid.n_window, grid.n_step, n_jobs)
-                block = replace(block, asked=self.settings.parameters)
+                block = replace(block, asked=self.settings.parameters, beside=beside)
                 key = (*task.signals, task.measure.signal == "envelope", *task.picks, begin, end)
                 block.share_with(samples.blocks.setdefault(key, block))
                 self._add_block(block, first + begin, first + end)

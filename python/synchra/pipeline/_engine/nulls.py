@@ -33,7 +33,8 @@ def windows_of(block: Block) -> list[NDArray[Any]]:
 
 def _side_by_side(block: Block, signals: list[NDArray[Any]]) -> Block:
     data, *other = (np.hstack(list(x)) for x in signals)
-    return replace(block, data=data, other=other[0] if other else None, n_step=block.n_window)
+    second = other[0] if other else None
+    return replace(block, data=data, other=second, n_step=block.n_window, beside={})
 
 
 def _scrambled(windows: NDArray[Any], kind: Any, rng: np.random.Generator) -> NDArray[Any]:

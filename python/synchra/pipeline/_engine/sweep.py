@@ -74,14 +74,15 @@ class Sweep:
         # The amplitudes of coupling are kept; any other signal is dropped when its tasks are done.
         others = {x.task.other for x in self.outcomes if x.task.other}
         kept = {x: self._signal(x, samples, low, chunk, n_jobs) for x in others}
-        for signal in dict.fromkeys(x.task.signal for x in self.outcomes):
+        tasks = [x.task for x in self.outcomes]
+        for signal in dict.fromkeys(x.signal for x in tasks):
             own = (
                 {}
                 if signal in kept
                 else {signal: self._signal(signal, samples, low, chunk, n_jobs)}
             )
             clean = not self.spoiled[:, chunk.first : chunk.last].any()
-            given = Samples(kept | own, self._picks, chunk.start, clean, {})
+            given = Samples(kept | own, self._picks, chunk.start, clean, {}, tasks)
             for outcome in self.outcomes:
                 raise_if_stopped()
                 if outcome.task.signal == signal:

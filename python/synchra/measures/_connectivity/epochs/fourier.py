@@ -12,6 +12,8 @@ from .sums import GRANGER, METHODS, MOST_SUMS, EpochSums, slope_ranges
 from .tapers import slepian_tapers
 
 DEFAULT_LAGS = 40
+#: The core keeps the spectra of this many large epochs for a model.
+_HELD_EPOCHS = 16
 
 
 class FourierSums(EpochSums[_core.SpectralConnectivity]):
@@ -49,19 +51,21 @@ class FourierSums(EpochSums[_core.SpectralConnectivity]):
         frequencies = np.fft.rfftfreq(n_times, 1 / self.sfreq).astype(np.float64, copy=False)
         self._bins = band_bins(self._bands, frequencies, include_fmax=True)
         slopes = slope_ranges(self._bands, frequencies) if "psi" in self.methods else []
-        self._model = [self._model_bins(frequencies)] if self._modelled else []
-        ranges = [*self._bins, *slopes, *self._model]
+        fit, ranges = self._model_bins(frequencies) if self._modelled else None, self._bins + slopes
         n_bins = min(len(frequencies), sum(stop - first for first, stop in ranges))
-        per_entry = MOST_SUMS * (n_bins + 8) / 2 + len(methods) * len(ranges)
+        per_entry = MOST_SUMS * (n_bins + 8) / 2 * bool(methods) + len(self.methods) * len(ranges)
         _checks.fits_in_memory(
             f"the sums for {n_channels:,} channels and {n_bins:,} frequencies",
-            8 * n_channels**2 * per_entry,
+            8 * n_channels**2 * (per_entry + 2 * self._n_lags * self._modelled),
         )
         if self._mode == "fourier":
             tapers = np.hanning(n_times)[np.newaxis]
         else:
             tapers = slepian_tapers(n_times, self.sfreq, self._bandwidth)
-        return _core.SpectralConnectivity(n_channels, tapers, ranges, methods)
+        if fit:
+            per_epoch = 16 * (1 + len(tapers)) * n_channels * (fit[1] - fit[0] + n_bins)
+            _checks.fits_in_memory("the spectra of the model", _HELD_EPOCHS * per_epoch)
+        return _core.SpectralConnectivity(n_channels, tapers, ranges, methods, fit, self._n_lags)
 
     def _model_bins(self, frequencies: FloatArray) -> tuple[int, int]:
         first, stop = 0, len(frequencies)
@@ -85,11 +89,10 @@ class FourierSums(EpochSums[_core.SpectralConnectivity]):
         return np.reshape(values[:, first : first + n_bands], (n, n, n_bands)).copy()
 
     def _granger(self, sums: _core.SpectralConnectivity, method: str) -> FloatArray:
-        model = self._model[0], self._n_lags, method == "gc_tr"
-        values: FloatArray = sums.granger(*model, self._bins, self.n_threads)
+        values: FloatArray = sums.granger(self._bins, method == "gc_tr", self.n_threads)
         n = len(sums.usable_epochs())
-        known = ~np.isnan(sums.result(_core.Connectivity.coh, self.n_threads)[:, 0])
-        failed = np.triu((np.isnan(values[:, 0]) & known).reshape(n, n), 1).sum()
+        lost = np.isnan(values[:, 0]).reshape(n, n)[np.triu_indices(n, 1)]
+        failed = (lost & (np.array(sums.shared_epochs()) >= 2)).sum()
         if failed:
             warn(
                 f"spectral_connectivity: Granger causality is NaN for {failed:,} of "

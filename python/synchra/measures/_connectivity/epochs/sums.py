@@ -1,7 +1,7 @@
 """What the sums from Fourier transforms and from wavelets have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -46,12 +46,14 @@ class EpochSums(ABC, Generic[Core]):
             )
         if self._sums is None:
             known = _core.Connectivity.__members__
-            self._sums = self._start(array, [known.get(x, known["coh"]) for x in self.methods])
+            self._sums = self._start(
+                array, [known.get(x, known["coh"]) for x in self.methods if x not in GRANGER]
+            )
         self._sums.add(array, self.n_threads)
         self.n_epochs += len(array)
 
-    def result(self) -> dict[str, NDArray[Any]]:
-        """Return the values of each method for the epochs so far."""
+    def result(self, methods: Iterable[str] = ()) -> dict[str, NDArray[Any]]:
+        """Return the values of some methods, by default all, for the epochs so far."""
         if (sums := self._sums) is None or self.n_epochs < 2:
             raise ValueError(
                 f"epochs must hold at least 2 epochs, got {self.n_epochs}: in a single one every "
@@ -64,7 +66,9 @@ class EpochSums(ABC, Generic[Core]):
                 f"are flat or not finite in up to {left_out.max():,} of {self.n_epochs:,} epochs, "
                 "which are left out of their pairs; a pair with fewer than 2 epochs is NaN"
             )
-        return {x: _with_cohy(x, lambda name: self._values(sums, name)) for x in self.methods}
+        return {
+            x: _with_cohy(x, lambda name: self._values(sums, name)) for x in methods or self.methods
+        }
 
     @abstractmethod
     def _start(self, epochs: FloatArray, methods: list[_core.Connectivity]) -> Core:
