@@ -1,6 +1,7 @@
 """The examples in the README, the manual and the docstrings run as written."""
 
 import doctest
+import linecache
 import pkgutil
 import re
 import shutil
@@ -50,6 +51,9 @@ def test_the_examples_in_docstrings_give_what_they_show(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = [x.name for x in pkgutil.walk_packages(synchra.__path__, "synchra.")]
     modules = [import_module(x) for x in names if not x.endswith(("__main__", "._core"))]
-    results = {x.__name__: doctest.testmod(x, extraglobs={"np": np}) for x in modules}
+    results = {}
+    for module in modules:
+        linecache.clearcache()  # Or doctest checks every file in it anew for each docstring.
+        results[module.__name__] = doctest.testmod(module, extraglobs={"np": np})
     assert [name for name, result in results.items() if result.failed] == []
     assert sum(result.attempted for result in results.values()) > 50
