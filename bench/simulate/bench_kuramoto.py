@@ -153,6 +153,7 @@ def test_rk4_beside_euler(race, work, n_runs):
         "Synchra's Euler",
         lambda: simulate(n_runs, 5000, method="rk4"),
         lambda: simulate(n_runs, 5000),
+        target=1 / 4,
         tolerance=None,
         difference=lambda ours, theirs: phase_difference(ours, theirs[..., 1:]),
         rounds=3,

@@ -4,6 +4,7 @@ import copy
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -289,3 +290,15 @@ def test_fields_that_are_summed_ahead_equal_the_formula(shortest):
 def test_runs_that_do_not_broadcast_are_refused(delays, message):
     with pytest.raises(ValueError, match=message):
         kuramoto(np.ones((2, 2)), [9, 10], coupling=[1, 2], delays=delays, duration=1, dt=1e-3)
+
+
+@pytest.mark.parametrize("longest", [0.9, 1.6, 7.3])
+@pytest.mark.parametrize("on_grid", [False, True])
+def test_a_run_can_stop_at_any_step_while_delays_still_reach_time_zero(longest, on_grid):
+    weights, steps, hertz, phases = random_network(7, 1, longest, seed=3)
+    delays = 1e-3 * (np.round(2 * steps) / 2 if on_grid else steps)
+    run = partial(kuramoto, weights, hertz, coupling=20, dt=1e-3, delays=delays)
+    state = run(duration=1e-3, phases=phases).state
+    for _ in range(11):
+        state = run(duration=1e-3, state=state).state
+    assert_array_equal(state.phases, run(duration=0.012, phases=phases).state.phases)

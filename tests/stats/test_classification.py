@@ -30,11 +30,13 @@ def windows(n_subjects=5, n_each=40, effect=1.5, seed=0):
 @pytest.mark.parametrize(("model", "kind"), [("logistic", LogisticRegression), ("svm", SVC)])
 def test_scores_equal_a_scikit_learn_pipeline(model, kind):
     x, y, subjects = (part[5:] for part in windows())
-    pipeline = make_pipeline(StandardScaler(), SelectKBest(k=2), kind(class_weight="balanced", C=2))
+    pipeline = make_pipeline(
+        StandardScaler(), SelectKBest(k=2), kind(class_weight="balanced", tol=1e-6)
+    )
     folds = {"groups": subjects, "cv": LeaveOneGroupOut()}
     scores = cross_val_predict(pipeline, x, y, method="decision_function", **folds)
     aucs = cross_val_score(pipeline, x, y, scoring="roc_auc", **folds)
-    result = classify(x * 1e-13, y, subjects, model=model, params={"C": 2}, n_select=2)
+    result = classify(x * 1e-13, y, subjects, model=model, params={"tol": 1e-6}, n_select=2)
     assert_allclose(result.scores["score"], scores, atol=1e-6)
     assert_allclose([*result.folds["auc"], result.mean_auc], [*aucs, aucs.mean()])
     assert_allclose([result.auc, np.trapezoid(result.tpr, result.fpr)], roc_auc_score(y, scores))

@@ -155,6 +155,13 @@ std::vector<KuramotoPlan> prepare(const Networks& networks, const Signals& frequ
     return plans;
 }
 
+/// Half-filled lanes are quicker if they let the history stay in the second cache.
+Index best_width(const KuramotoPlan& plan, Index widest) {
+    constexpr Index kCacheBytes = Index{1} << 19;
+    const Index bytes = 16 * plan.n_entries * widest;
+    return widest > 2 && bytes > kCacheBytes && bytes <= 2 * kCacheBytes ? widest / 2 : widest;
+}
+
 /// Shares the runs among the threads first, then fills lanes with runs of one network.
 std::vector<RunGroup> group_runs(const std::vector<KuramotoPlan>& plans,
                                  const std::vector<Index>& choices, Index n_threads) {
@@ -167,7 +174,9 @@ std::vector<RunGroup> group_runs(const std::vector<KuramotoPlan>& plans,
     std::vector<RunGroup> groups;
     for (std::size_t k = 0; k < plans.size(); ++k) {
         for (auto first = runs_of[k].begin(); first < runs_of[k].end();) {
-            Index count = std::min<Index>(share, runs_of[k].end() - first), width = 1;
+            Index count =
+                std::min<Index>({share, best_width(plans[k], widest), runs_of[k].end() - first});
+            Index width = 1;
             // A dense product fills the lanes with nodes instead.
             if (plans[k].present_end.kind == FieldMap::kDense && 2 * count <= widest) count = 1;
             while (width < count) width *= 2;

@@ -6,7 +6,11 @@
 //
 // A node whose shortest delay is d steps has its field known d steps ahead, and the phasors for
 // those steps lie side by side. Such fields are summed several steps at a time, in the same order.
-// A step of RK4 has 8 multiply-adds a connection where Euler's has 1, and 4 times the sines.
+//
+// A step of RK4 has 8 multiply-adds a connection where Euler's has 1, and 4 times the sines; reads
+// from the second cache bound them. Its two stages could share those reads, but only by summing in
+// another order. The order is part of the result: a chaotic network amplifies any rounding, and a
+// seed must give the run that it gave in earlier releases.
 #pragma once
 
 #include "runtime/kernels/dispatch.hpp"
