@@ -41,7 +41,8 @@ class Autocovariances {
         const Index width = shape_.width - first_;
         std::fill(sums_.begin(), sums_.end(), 0.0);
         SYNCHRA_KERNELS(cross_spectra)
-            .add_epochs(x, y, n_epochs, shape_, first_, shape_.width, kCoherenceSums, sums_.data());
+            .add_epochs(x, y, n_epochs, shape_, first_, shape_.width, kCoherenceSums, sums_.data(),
+                        width);
         const double* cross = inverse(sums_.data(), &sums_[width]);
         for (Index lag = 0; lag <= model_.n_lags; ++lag) {
             lags[4 * lag + 1] += cross[lag == 0 ? 0 : period_ - lag];

@@ -1,5 +1,7 @@
 #include "synchra/connectivity.hpp"
 
+#include <array>
+
 #include "connectivity/estimates.hpp"
 #include "connectivity/granger.hpp"
 #include "runtime/parallel.hpp"
@@ -62,17 +64,33 @@ class SpectralConnectivity::PairReader {
   public:
     PairReader(const SpectralConnectivity& owner, const double* spectra, const char* usable,
                Index n_epochs)
-        : owner_(owner), spectra_(spectra), usable_(usable), x_(n_epochs), y_(n_epochs) {
+        : owner_(owner),
+          spectra_(spectra),
+          usable_(usable),
+          n_epochs_(n_epochs),
+          x_(kPairsPerTask * n_epochs),
+          y_(x_) {
         if (owner.model_)
             covariances_.emplace(*owner.model_, shape_, owner.n_summed_, owner.tapers_.cols());
     }
 
-    /// Returns how many of the epochs `first` to `stop` were usable.
-    Index add_to_sums(Index pair, Index first, Index stop, double* sums) {
-        const Index n = list(pair, first, stop);
-        SYNCHRA_KERNELS(cross_spectra)
-            .add_epochs(x_.data(), y_.data(), n, shape_, 0, owner_.n_summed_, owner_.groups_, sums);
-        return n;
+    /// Adds the epochs `first` to `stop` to some pairs, and counts the usable ones. Those pairs
+    /// mostly share a channel, so they take turns at a few bins, which stay in the nearest cache.
+    void add_to_sums(Index first_pair, Index n_pairs, Index first, Index stop, double* sums,
+                     Index* counts) {
+        const CrossSpectraKernels& kernels = SYNCHRA_KERNELS(cross_spectra);
+        const Index width = owner_.n_summed_, size = owner_.sums_.cols();
+        const Index n_bins = shape_.n_tapers > 1 ? kSpectrumBlock : 2 * kSpectrumBlock;
+        std::array<Index, kPairsPerTask> n{};
+        for (Index p = 0; p < n_pairs; ++p)
+            counts[p] += n[p] = list(first_pair + p, first, stop, p);
+        for (Index k = 0; k < width; k += n_bins) {
+            for (Index p = 0; p < n_pairs; ++p) {
+                kernels.add_epochs(&x_[p * n_epochs_], &y_[p * n_epochs_], n[p], shape_, k,
+                                   std::min(k + n_bins, width), owner_.groups_, sums + p * size + k,
+                                   width);
+            }
+        }
     }
 
     void add_to_lags(Index pair, Index n_epochs, double* lags) {
@@ -80,13 +98,13 @@ class SpectralConnectivity::PairReader {
     }
 
   private:
-    Index list(Index pair, Index first, Index stop) {
+    Index list(Index pair, Index first, Index stop, Index place = 0) {
         const Index size = spectrum_size(shape_), n_channels = owner_.n_channels_;
         const Index seed = owner_.pairs_(pair, 0), target = owner_.pairs_(pair, 1);
         Index n = 0;
         for (Index at = first * n_channels; at < stop * n_channels; at += n_channels) {
-            x_[n] = spectra_ + (at + seed) * size;
-            y_[n] = spectra_ + (at + target) * size;
+            x_[place * n_epochs_ + n] = spectra_ + (at + seed) * size;
+            y_[place * n_epochs_ + n] = spectra_ + (at + target) * size;
             n += usable_[at + seed] & usable_[at + target];
         }
         return n;
@@ -96,6 +114,8 @@ class SpectralConnectivity::PairReader {
     SpectrumShape shape_{static_cast<Index>(owner_.bins_.size()), owner_.tapers_.rows()};
     const double* spectra_;
     const char* usable_;
+    Index n_epochs_;
+    /// The spectra of the usable epochs, for each pair of a task.
     std::vector<const double*> x_, y_;
     std::optional<Autocovariances> covariances_;
 };
@@ -193,9 +213,11 @@ void SpectralConnectivity::add(const Batch& epochs, const Execution& execution) 
 /// channels' epochs.
 void SpectralConnectivity::accumulate(const Block& block, Index first, Index stop, Index first_pair,
                                       PairReader& reader) {
-    for (Index p = first_pair; p < std::min(first_pair + kPairsPerTask, pairs_.rows()); ++p) {
-        pair_epochs_[p] += reader.add_to_sums(p, first, stop, sums_.data() + p * sums_.cols());
-        if (model_ && stop == block.n_epochs) reader.add_to_lags(p, stop, lags_.row(p).data());
+    const Index n_pairs = std::min(kPairsPerTask, pairs_.rows() - first_pair);
+    reader.add_to_sums(first_pair, n_pairs, first, stop, sums_.data() + first_pair * sums_.cols(),
+                       &pair_epochs_[first_pair]);
+    for (Index p = first_pair; model_ && stop == block.n_epochs && p < first_pair + n_pairs; ++p) {
+        reader.add_to_lags(p, stop, lags_.row(p).data());
     }
     if (first_pair > 0) return;
     for (Index i = first * n_channels_; i < stop * n_channels_; ++i) {

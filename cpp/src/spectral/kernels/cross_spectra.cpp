@@ -19,23 +19,30 @@ void finish(double* spectrum, SpectrumShape shape, double noise) {
 }
 
 struct Cross {
-    F64 re, im, x_magnitude, y_magnitude;
+    F64 re, im, absolute_im, x_magnitude, y_magnitude;
 };
 
 /// For the vector of bins at `x` and `y`.
 SYNCHRA_INLINE Cross cross(const double* x, const double* y, SpectrumShape shape) {
     const Size width = shape.width;
-    Cross s{{}, {}, load_once(x + kMagnitudeRow * width), load_once(y + kMagnitudeRow * width)};
+    Cross s{{}, {}, {}, load_once(x + kMagnitudeRow * width), load_once(y + kMagnitudeRow * width)};
     const F64 error = fma(load(x + kErrorRow * width), s.y_magnitude,
                           load(y + kErrorRow * width) * s.x_magnitude);
-    for (Size taper = 0; taper < shape.n_tapers; ++taper) {
-        const Size re = (kFirstCoefficientRow + 2 * taper) * width, im = re + width;
-        const F64 a = load_once(x + re), b = load_once(x + im);
-        const F64 c = load_once(y + re), d = load_once(y + im);
+    const auto part = [width](const double* z, Size row) {
+        return load_once(z + (kFirstCoefficientRow + row) * width);
+    };
+    F64 a = part(x, 0), b = part(x, 1), c = part(y, 0), d = part(y, 1);
+    s.re = fma(a, c, b * d);
+    s.im = fma(b, c, -(a * d));
+    for (Size row = 2; row < 2 * shape.n_tapers; row += 2) {
+        a = part(x, row), b = part(x, row + 1), c = part(y, row), d = part(y, row + 1);
         s.re = fma(a, c, fma(b, d, s.re));
         s.im = fma(b, c, fma(-a, d, s.im));
     }
-    s.im = abs(s.im) > error ? s.im : F64{};
+    const F64 size = abs(s.im);
+    const auto lags = I64(size > error);
+    s.im = F64(I64(s.im) & lags);
+    s.absolute_im = F64(I64(size) & lags);
     return s;
 }
 
@@ -48,7 +55,7 @@ BandSums band_sums(const double* x, const double* y, Size width, Size first, Siz
     for (Size k = first; k < stop; k += kLanes) {
         const Cross s = cross(x + k, y + k, {width, 1});
         imag += s.im;
-        absolute += abs(s.im);
+        absolute += s.absolute_im;
         square = fma(s.im, s.im, square);
         if (!with_units) continue;
         const F64 sine = s.im * reciprocal(s.x_magnitude * s.y_magnitude);
@@ -72,7 +79,9 @@ struct EpochSums {
         SYNCHRA_UNROLL for (Size r = 0; r < kRows; ++r) total[r] = load(sums + r * width);
     }
     SYNCHRA_INLINE void write(double* sums, Size width) const {
-        SYNCHRA_UNROLL for (Size r = 0; r < kRows; ++r) store(sums + r * width, total[r]);
+        SYNCHRA_UNROLL for (Size r = 0; r < kRows; ++r) {
+            store(sums + r * width, total[kPhase > 0 && kSign > kLag && r == kLag ? 1 : r]);
+        }
     }
 
     SYNCHRA_INLINE void add(const Cross& s) {
@@ -89,8 +98,9 @@ struct EpochSums {
             total[kPhase + 1] = fma(s.im, inverse, total[kPhase + 1]);
         }
         if constexpr (kSign > kLag) {
-            total[kLag] += s.im;
-            total[kLag + 1] += abs(s.im);
+            // Coherence has this sum too, and is quicker to copy than to repeat.
+            if constexpr (kPhase == 0) total[kLag] += s.im;
+            total[kLag + 1] += s.absolute_im;
             total[kLag + 2] = fma(s.im, s.im, total[kLag + 2]);
         }
         if constexpr (kRows > kSign) {
@@ -102,13 +112,13 @@ struct EpochSums {
 
 template <unsigned Groups, bool OneTaper>
 void add_groups(const double* const* x, const double* const* y, Size n_epochs, SpectrumShape shape,
-                Size first, Size stop, double* sums) {
+                Size first, Size stop, double* sums, Size stride) {
     if (OneTaper) shape.n_tapers = 1;
     for (Size k = first; k < stop; k += kLanes, sums += kLanes) {
         EpochSums<Groups, OneTaper> column;
-        column.read(sums, stop - first);
+        column.read(sums, stride);
         for (Size e = 0; e < n_epochs; ++e) column.add(cross(x[e] + k, y[e] + k, shape));
-        column.write(sums, stop - first);
+        column.write(sums, stride);
     }
 }
 
@@ -116,12 +126,12 @@ constexpr unsigned kAllSums = kCoherenceSums | kPhaseSums | kLagSums | kSignSums
 
 template <unsigned Groups = kAllSums>
 void add_epochs(const double* const* x, const double* const* y, Size n_epochs, SpectrumShape shape,
-                Size first, Size stop, unsigned groups, double* sums) {
+                Size first, Size stop, unsigned groups, double* sums, Size stride) {
     if (groups == Groups) {
         const auto add = shape.n_tapers == 1 ? add_groups<Groups, true> : add_groups<Groups, false>;
-        add(x, y, n_epochs, shape, first, stop, sums);
+        add(x, y, n_epochs, shape, first, stop, sums, stride);
     } else if constexpr (Groups > 1) {
-        add_epochs<Groups - 1>(x, y, n_epochs, shape, first, stop, groups, sums);
+        add_epochs<Groups - 1>(x, y, n_epochs, shape, first, stop, groups, sums, stride);
     }
 }
 

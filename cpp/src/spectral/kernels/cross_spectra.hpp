@@ -52,9 +52,10 @@ struct CrossSpectraKernels {
     BandSums (*band_sums)(const double* x, const double* y, Size width, Size first, Size stop,
                           bool with_units);
     /// Adds the slots [first, stop) of the spectra x[e] and y[e] of `n_epochs`, in order, to the
-    /// rows of `groups` in `sums`, which are as wide as that range.
+    /// rows of `groups` in `sums`, which begin at the first slot and are `stride` apart.
     void (*add_epochs)(const double* const* x, const double* const* y, Size n_epochs,
-                       SpectrumShape shape, Size first, Size stop, unsigned groups, double* sums);
+                       SpectrumShape shape, Size first, Size stop, unsigned groups, double* sums,
+                       Size stride);
     /// The same for many pairs, whose sums follow one another.
     void (*add_pairs)(const double* spectra, EpochsOfPairs pairs, unsigned groups, double* sums);
 };

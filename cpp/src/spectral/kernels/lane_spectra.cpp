@@ -27,11 +27,32 @@ void spread(const TaperedSeries* series, Size n, double* __restrict samples) {
     if (t < n) take(t, [&](const double* p) { return load_first(p, n - t); });
 }
 
+/// Has the next batch fetched during the butterflies, supposing that its series go on in step.
+/// Addresses are numbers here, because they may run past the array.
+struct NextBatch {
+    std::uintptr_t last, step, count = 0;
+
+    explicit NextBatch(const TaperedSeries* series)
+        : last(reinterpret_cast<std::uintptr_t>(series[N - 1].x)),
+          step(last - reinterpret_cast<std::uintptr_t>(series[N - 2].x)) {}
+
+    SYNCHRA_INLINE void operator()() {
+        const std::uintptr_t at = last + (count % N + 1) * step + count / N * 64;
+        __builtin_prefetch(reinterpret_cast<const void*>(at), 0, 2);  // NOLINT(*-int-to-ptr)
+        ++count;
+    }
+};
+
 void transform(const Passes& plan, const TaperedSeries* series, const BinRecipe* bins, Size n_bins,
                double* scratch) {
     spread(series, 2 * plan.n, scratch);
     auto* points = reinterpret_cast<Planar*>(scratch);
-    transform_lanes<false>(plan, points);
+    // Series that overlap have mostly been read already.
+    if (NextBatch next(series); next.step >= 2 * plan.n * sizeof(double)) {
+        run_passes<false>(plan, 0, plan.n_passes, points, plan.n, next);
+    } else {
+        transform_lanes<false>(plan, points);
+    }
     for (Size first = 0; first < n_bins; first += kLanes) {
         F64 re[N], im[N];
         SYNCHRA_EACH(k) {
