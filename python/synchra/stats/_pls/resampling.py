@@ -83,22 +83,34 @@ def _scores_first(block: FloatArray, saliences: FloatArray) -> FloatArray:
     return np.hstack([scores, _narrow(block - scores @ saliences.T)])
 
 
-def _reach_in_turn(cross: FloatArray, observed: FloatArray) -> IntArray:
+def _reach_in_turn(crosses: Iterable[FloatArray], observed: FloatArray) -> IntArray:
     """Count, for each k, the draws whose ``cross[k:, k:]`` has a squared norm of ``observed[k]``.
 
-    The norm is the largest singular value. Two cheap bounds settle most draws without it.
+    The norm is the largest singular value. Two cheap bounds settle most draws without it. The
+    matrices are small, so the draws go on the last axis.
     """
-    cross = cross if cross.shape[1] <= cross.shape[2] else cross.mT
-    gram, counts = cross @ cross.mT, np.zeros(len(observed), dtype=np.int64)
+    wide = (x if x.shape[1] <= x.shape[2] else x.mT for x in crosses)
+    parts = [((x @ x.mT).T.copy(), x[..., : len(observed)].T.copy()) for x in wide]
+    gram, columns = (np.concatenate(x, axis=-1) for x in zip(*parts, strict=True))
+    counts, gaps = np.zeros(len(observed), dtype=np.int64), []
     for k, limit in enumerate(np.maximum(observed, 0)):
-        rows = np.vecdot(gram, gram)
-        reached = rows.max(axis=1) >= limit**2
-        if (unsure := ~reached & (rows.sum(axis=1) >= limit**2)).any():
-            reached[unsure] = np.linalg.eigvalsh(gram[unsure])[:, -1] >= limit
+        rows = np.einsum("ijb,ijb->ib", gram, gram)
+        reached = rows.max(axis=0) >= limit**2
+        unsure = gram.compress(~reached & (rows.sum(axis=0) >= limit**2), axis=-1)
         counts[k] = reached.sum()
-        column = cross[:, k + 1 :, k]
-        gram = gram[:, 1:, 1:] - column[:, :, None] * column[:, None, :]
-    return counts
+        gaps.append(limit * np.eye(len(gram))[..., None] - unsure)
+        gram = gram[1:, 1:] - columns[k, k + 1 :, None] * columns[k, k + 1 :]
+    return counts + [np.count_nonzero(~_definite(x)) for x in gaps]
+
+
+def _definite(matrices: FloatArray) -> BoolArray:
+    """Tell which of (n, n, count) symmetric matrices are positive definite, by elimination."""
+    definite = matrices[0, 0] > 0
+    while len(matrices) > 1 and definite.any():
+        factors = matrices[0, 1:] / np.where(definite, matrices[0, 0], np.inf)
+        matrices = matrices[1:, 1:] - matrices[1:, :1] * factors
+        definite &= matrices[0, 0] > 0
+    return definite
 
 
 def _permutation_tasks(
@@ -118,15 +130,18 @@ def _permutation_tasks(
     x, y = x / n, np.ascontiguousarray(y.T)
     observed = fit.s**2 - _ROUNDING * fit.s[0] * fit.s
 
-    def count(batch: IntArray) -> IntArray:
+    def product(batch: IntArray) -> FloatArray:
         cross = (y.take(batch, axis=1).reshape(-1, n) @ x).reshape(len(y), len(batch), -1)
-        cross = cross.swapaxes(0, 1)
+        return np.asarray(cross.swapaxes(0, 1))
+
+    def count(batch: IntArray) -> IntArray:
         if not procrustes:
-            return _reach_in_turn(cross, observed)
+            return _reach_in_turn(map(product, _batches(batch, q * n)), observed)
+        cross = product(batch)
         rotated = cross if square_v else aligned(fit, cross).mT @ cross
         return np.asarray((np.vecdot(rotated, rotated) >= observed).sum(axis=0))
 
-    for batch in _batches(orders(), q * n):
+    for batch in _batches(orders(), q * (n if procrustes else max(2 * q, n // 8))):
         yield partial(count, batch)
 
 
