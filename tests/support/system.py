@@ -1,5 +1,6 @@
 """What differs between POSIX and Windows: interrupting and killing a process, and links."""
 
+import ctypes
 import os
 import signal
 import subprocess
@@ -9,6 +10,7 @@ from contextlib import suppress
 import pytest
 
 WINDOWS = sys.platform == "win32"
+WINE = WINDOWS and hasattr(ctypes.windll.ntdll, "wine_get_version")
 #: Options of `subprocess.Popen` for a process that `press_ctrl_c` can reach, and reach alone.
 OWN_TERMINAL = (
     {"creationflags": subprocess.CREATE_NO_WINDOW} if WINDOWS else {"start_new_session": True}

@@ -19,7 +19,7 @@ from support.cohort import (
     write_cohort,
     write_recording,
 )
-from support.system import KILLED, OWN_TERMINAL, WINDOWS, press_ctrl_c
+from support.system import KILLED, OWN_TERMINAL, WINDOWS, WINE, press_ctrl_c
 from synchra import SynchraWarning
 from synchra.pipeline import analyze_cohort
 from synchra.pipeline._cohort import cluster as _cohort_dask
@@ -152,6 +152,8 @@ def test_write_beyond_a_real_size_limit_is_one_line_and_resumes(tmp_path, out, c
 @contextmanager
 def cluster(folder, site, scheduler_site=None):
     """Yield the address of a scheduler with two workers, and its process."""
+    if WINE:
+        pytest.skip("Dask waits for ever for the coarse clock of Windows, which Wine lacks")
     pytest.importorskip("distributed")
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     local += ["--scheduler-file", (file := folder / "scheduler.json")]
