@@ -66,7 +66,7 @@ def run(
         results = [(x, sweep.spoiled) for sweep in sweeps for x in sweep.outcomes]
         warn_of_measures(results)
         warn_of_conditions(signal, settings, results)
-        quality = check_quality(prepared, settings, [x.task for x in outcomes], pictured=preview)
+        quality = check_quality(prepared, settings, outcomes, pictured=preview)
     messages = list(dict.fromkeys([*recording.notes, *messages]))
     if name:  # The caller says which recording each warning is about.
         messages = [message.removeprefix(f"{recording.name}: ") for message in messages]

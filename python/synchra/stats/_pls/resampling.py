@@ -100,12 +100,13 @@ def _reach_in_turn(crosses: Iterable[FloatArray], observed: FloatArray) -> IntAr
         counts[k] = reached.sum()
         gaps.append(limit * np.eye(len(gram))[..., None] - unsure)
         gram = gram[1:, 1:] - columns[k, k + 1 :, None] * columns[k, k + 1 :]
-    return counts + [np.count_nonzero(~_definite(x)) for x in gaps]
+    counts += np.array([np.count_nonzero(~_definite(x)) for x in gaps])
+    return counts
 
 
 def _definite(matrices: FloatArray) -> BoolArray:
     """Tell which of (n, n, count) symmetric matrices are positive definite, by elimination."""
-    definite = matrices[0, 0] > 0
+    definite: BoolArray = matrices[0, 0] > 0
     while len(matrices) > 1 and definite.any():
         factors = matrices[0, 1:] / np.where(definite, matrices[0, 0], np.inf)
         matrices = matrices[1:, 1:] - matrices[1:, :1] * factors
