@@ -6,6 +6,7 @@ import os
 import re
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -162,6 +163,47 @@ def race(benchmark, record):
             target=target,
             note=note,
             **memory,
+        )
+
+    return run
+
+
+@pytest.fixture
+def job(benchmark, record):
+    """Time ``ours(file)`` against ``theirs(file)`` on all files, each once and in turn.
+
+    The first file warms both up and gives the memory. ``difference`` is as in `race`.
+    """
+
+    def run(work, peer, ours, theirs, files, *, target, tolerance, difference=relative_difference):
+        totals, errors = np.zeros(2), []
+
+        def each_file():
+            for file in files:
+                answers = []
+                for side, function in enumerate((ours, theirs)):
+                    start = time.perf_counter()
+                    answers.append(function(file))
+                    totals[side] += time.perf_counter() - start
+                errors.append(difference(*answers))
+
+        with threadpool_limits(1):
+            ours(files[0]), theirs(files[0])
+            memory = [peak_megabytes(partial(side, files[0])) for side in (ours, theirs)]
+            benchmark.pedantic(each_file)
+        assert max(errors) <= tolerance
+        record(
+            "race",
+            work,
+            peer=peer,
+            ratios={LEVELS[0]: totals[1] / totals[0]},
+            seconds={LEVELS[0]: totals[0]},
+            peer_seconds=totals[1],
+            difference=max(errors),
+            target=target,
+            note="the memory is that of one file",
+            megabytes=memory[0],
+            peer_megabytes=memory[1],
         )
 
     return run

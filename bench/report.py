@@ -74,7 +74,7 @@ def contests(rows):
 def race_table(groups):
     def line(races):
         first, *others = races
-        notes = "; ".join(dict.fromkeys(x["note"] for x in races if x["note"]))
+        notes = "; ".join(dict.fromkeys(y for x in races for y in x["note"].split("; ") if y))
         return [
             first["work"] + f" ({notes})" * bool(notes),
             first["peer"],
@@ -142,11 +142,7 @@ def markdown(run, rows):
 def headlines(run, rows):
     fastest = [races[0] for races in contests(rows)]
     shown = [next(x for x in fastest if x["work"].startswith(start)) for start in IN_README]
-    notes = [f" ({x['note']})" if x["family"] == "pipeline" else "" for x in shown]
-    lines = [
-        [x["work"] + note, x["peer"], f"{number(speed(x))}x"]
-        for x, note in zip(shown, notes, strict=True)
-    ]
+    lines = [[x["work"], x["peer"], f"{number(speed(x))}x"] for x in shown]
     cpu = run["machine_info"]["cpu"].get("brand_raw", "")
     return table(["Work", "Fastest peer", f"Faster by ({cpu})"], lines) + "\n"
 

@@ -62,14 +62,14 @@ def test_graph_measures(race, eeg):
     )
 
 
-def test_whole_job(race, data_dir):
+def test_whole_job(job, data_dir):
     peer, _ = pytest.importorskip("mne_connectivity"), pytest.importorskip("bct")
-    files = sorted((data_dir / "eegmmidb" / "rest").glob("*.edf"))[:2]
+    files = sorted((data_dir / "eegmmidb" / "rest").glob("*.edf"))
 
-    def ours():
+    def ours(path):
         options = {"measures": "wpli", "bands": "alpha", "window": 2, "flat": None}
-        rows = [synchra.stats.graph_table(synchra.analyze(x, **options)) for x in files]
-        return [x["value"][~x["measure"].str.startswith("mean_")] for x in rows]
+        rows = synchra.stats.graph_table(synchra.analyze(path, **options))
+        return rows["value"][~rows["measure"].str.startswith("mean_")]
 
     def script(path):
         raw = mne.io.read_raw_edf(path, preload=True, verbose="error")
@@ -79,14 +79,14 @@ def test_whole_job(race, data_dir):
         lower = wpli.get_data("dense")[..., 0]
         return toolbox(lower + lower.T)
 
-    race(
-        "Alpha wPLI and six graph measures, 2 of eegmmidb's 24 resting files, files to table",
+    job(
+        f"Alpha wPLI and six graph measures, eegmmidb's {len(files)} resting files to table",
         "MNE + mne-connectivity + bctpy",
         ours,
-        lambda: [script(x) for x in files],
+        script,
+        files,
         target=30,
-        rounds=1,
-        warm_up=False,
+        tolerance=1e-9,
     )
 
 

@@ -6,6 +6,7 @@ import antropy
 import mne
 import numpy as np
 import pandas as pd
+import pytest
 from scipy import signal
 from specparam import SpectralGroupModel
 
@@ -46,29 +47,20 @@ def largest_difference(ours, theirs):
     return float(errors.to_numpy().max())
 
 
-def test_from_a_file_to_a_table(race, data_dir):
-    path = data_dir / "eegmat" / "Subject02_2.edf"
-    synchra.analyze(path, measures=MEASURES)
-    race(
-        "Band power, aperiodic slope, four entropies, DFA, Higuchi and Hjorth, file to table",
+@pytest.mark.filterwarnings("ignore::synchra.SynchraWarning")
+def test_from_files_to_a_table(job, data_dir):
+    files = sorted((data_dir / "eegmat").glob("*.edf"))
+    job(
+        "Band power, aperiodic slope, four entropies, DFA, Higuchi and Hjorth, with our quality "
+        f"check, eegmat's {len(files)} files to table",
         "MNE + SciPy + specparam + antropy",
-        lambda: synchra.analyze(path, measures=MEASURES),
-        lambda: script(path),
+        lambda path: synchra.analyze(path, measures=MEASURES),
+        script,
+        files,
         target=30,
         tolerance=1e-7,
         difference=largest_difference,
-        rounds=1,
-        warm_up=False,
-        note="one of eegmat's 72 recordings, 19 channels for 62 s; ours also checks its quality",
     )
-
-
-def test_all_of_eegmat(benchmark, record, data_dir):
-    files = sorted((data_dir / "eegmat").glob("*.edf"))
-    start = time.perf_counter()
-    benchmark.pedantic(lambda: [synchra.analyze(path, measures=MEASURES) for path in files])
-    work = f"The same features of all {len(files)} recordings of eegmat, one core"
-    record("command", work, seconds=time.perf_counter() - start, target=None)
 
 
 def test_one_update_of_a_stream(benchmark, record, data_dir):
