@@ -3,24 +3,18 @@
 import tempfile
 from pathlib import Path
 
-from antio.libeep import pyeep
+import numpy as np
 from harness import check_recording, fuzz_files, instrument
 
+from support.vendors import ant
+from synchra.io._formats import ant as reader
 
-def written(rf64):
-    """Return a file of two channels, as the vendor's library writes it."""
-    channels = pyeep.create_channel_info()
-    for label in ("C3", "C4"):
-        pyeep.add_channel(channels, label, "ref", "uV")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "a.cnt")
-        file = pyeep.write_cnt(str(path), 100, channels, rf64)
-        pyeep.add_samples(file, [float(i * i % 31) for i in range(400)], 2)
-        pyeep.close(file)
-        return path.read_bytes()
-
+X = np.arange(400).reshape(2, 200) ** 2 % 31
 
 if __name__ == "__main__":
     instrument()
+    reader._SECONDS = 3
+    with tempfile.TemporaryDirectory() as folder:
+        seeds = [ant(Path(folder, f"{i}.cnt"), X, rf64=i).read_bytes() for i in (0, 1)]
     words = ["[Channels]", "[Samples]", "raw3", "LIST", "nan", "-1", "1e300"]
-    fuzz_files([("a.cnt", check_recording)], [written(0), written(1)], words, named=False)
+    fuzz_files([("a.cnt", check_recording)], seeds, words, named=False)

@@ -74,3 +74,16 @@ def sd_card(steps, first=0):
         + (",FFF0,01A0,1F00\n" if i % 10 == 8 else "\n")
         for i, row in enumerate(steps.T.tolist(), first)
     )
+
+
+def ant(path, microvolts, *, rf64=0):
+    """Write C3 and C4 at 100 Hz with the vendor's library, which names no subject."""
+    from antio.libeep import pyeep
+
+    channels = pyeep.create_channel_info()
+    for label in ("C3", "C4"):
+        pyeep.add_channel(channels, label, "ref", "uV")
+    file = pyeep.write_cnt(str(path), 100, channels, rf64)
+    pyeep.add_samples(file, microvolts.T.ravel().astype(float).tolist(), 2)
+    pyeep.close(file)
+    return path

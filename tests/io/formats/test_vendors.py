@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from support.formats import assert_slices_agree, noise, read_noting, signal, write_edf
 from support.system import WINDOWS
-from support.vendors import neuroscan
+from support.vendors import ant, neuroscan
 from synchra import ReadError, SynchraWarning, read
 
 MFF = "egi/test_egi_multiepoch_paused.mff"
@@ -92,6 +92,20 @@ def test_a_cnt_file_that_is_cut_short_says_so(vendors, tmp_path, name):
     (tmp_path / "a.cnt").write_bytes((vendors / name).read_bytes()[:300_000])
     with pytest.raises(ReadError, match="cut short"):
         read(tmp_path / "a.cnt")
+
+
+@pytest.mark.parametrize("rf64", [0, 1])
+def test_an_ant_file_that_names_no_subject_opens(tmp_path, rf64):
+    microvolts = np.arange(400).reshape(2, 200) ** 2 % 31
+    recording = read_noting(ant(tmp_path / "a.cnt", microvolts, rf64=rf64))
+    assert_allclose(recording.get_data(), microvolts * 1e-6)
+
+
+def test_an_ant_file_that_its_library_never_finishes_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("synchra.io._formats.ant._DECODE_ALL", "import time; time.sleep(99)")
+    monkeypatch.setattr("synchra.io._formats.ant._SECONDS", 0.2)
+    with pytest.raises(ReadError, match="had not finished"):
+        read(ant(tmp_path / "a.cnt", np.ones((2, 200))))
 
 
 def test_ant_samples_that_do_not_decode_are_refused(vendors, tmp_path):
