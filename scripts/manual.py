@@ -12,17 +12,10 @@ import griffe
 
 import synchra
 from synchra.cli import app
-from synchra.measures import MEASURES
+from synchra.measures import MEASURES, NULLS
 
 _GENERATED = re.compile(r"<!-- generated: (\S+) -->")
 _ROWS = {"region": "region", "channel": "channel", "member": "channel", "pair": "pair"}
-_NULLS = {
-    "phase": "new Fourier phases",
-    "shift": "rotation in time",
-    "shuffle": "shuffled samples",
-    "trials": "shuffled windows",
-    None: "",
-}
 
 
 def on_page_markdown(markdown: str, **_: object) -> str:
@@ -47,7 +40,7 @@ def measures() -> str:
             x.title + outputs,
             ", ".join(filter(None, each)),
             ", ".join(f"`{key}={value!r}`" for key, value in x.parameters.items()),
-            _NULLS[x.null],
+            NULLS.get(x.null or "", ""),
         ]
         lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines)

@@ -194,3 +194,13 @@ def test_an_axis_holds_its_values_and_has_distinct_marks_that_say_where_they_are
     assert len(set(ticks.values())) == len(ticks) <= most + 1
     shown = [float(text.replace("\N{MINUS SIGN}", "-")) for text in ticks.values()]
     np.testing.assert_allclose(scale.share(shown), scale.share(list(ticks)), atol=0.01)
+
+
+def test_the_methods_name_no_parameter_that_has_no_effect(tmp_path):
+    params = {"multiscale_entropy": {"entropy": "permutation", "scales": 2}}
+    params["sample_entropy"] = {"tolerance": 1e-5}
+    table = analyze(RAW, measures=list(params), params=params, quality=False)
+    text = report(tmp_path / "report.html", [table]).text
+    assert "tolerance = 1e-05" in text
+    assert "entropy = permutation" in text
+    assert " r = " not in text

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from ..measures import Measure, described_measure, select_outputs
+from ..measures import NULLS, Measure, described_measure, select_outputs
 
 Json = Mapping[str, Any]
 
@@ -12,12 +12,6 @@ _PREP = (
     "Bigdely-Shamlo N et al. (2015). The PREP pipeline: standardized preprocessing for "
     "large-scale EEG analysis. Front Neuroinform 9:16."
 )
-_NULLS = {
-    "phase": "with new Fourier phases",
-    "shift": "rotated in time",
-    "shuffle": "with shuffled samples",
-    "trials": "with shuffled windows",
-}
 _MENDS = {
     "interpolate": "spherical-spline interpolation of {}",
     "dropped": "exclusion of {}",
@@ -25,7 +19,6 @@ _MENDS = {
 }
 _ROWS = {"region": "", "channel": " for each channel", "member": " for each channel"}
 #: Keywords that change how a value is computed, and never the value.
-_NO_EFFECT = ("algorithm",)
 
 
 def methods(record: Json) -> tuple[str, list[str]]:
@@ -163,8 +156,14 @@ def _preprocessing(steps: Json) -> Iterator[str]:
 def _measure(
     measure: Measure, outputs: list[str], parameters: Json, used: list[Json], cited: str
 ) -> str:
-    values = parameters["params"][measure.name].items()
-    details = [f"{k} = {v}" for k, v in values if v is not None and k not in _NO_EFFECT]
+    given = parameters["params"][measure.name]
+    idle = [
+        "algorithm",
+        *measure.idle(given),
+        *["r", "ddof"] * (given.get("tolerance") is not None),
+    ]
+    values = [(k, v) for k, v in given.items() if k not in idle]
+    details = [f"{k} = {v}" for k, v in values if v is not None]
     details += [measure.unset[k] for k, v in values if v is None and k in measure.unset]
     listed = ", ".join([*(outputs if len(measure.outputs) > 1 else []), *details])
     bands = {name: band for x in used for name, band in x.items()}
@@ -184,7 +183,7 @@ def _null(measure: Measure, n: int | None) -> str:
         return ""
     return (
         f" Its null is the mean \N{PLUS-MINUS SIGN} 2 SD of {n} surrogates, each channel "
-        f"{_NULLS[measure.null]}."
+        f"with {NULLS[measure.null]}."
     )
 
 

@@ -18,7 +18,13 @@ from ._catalog import (
     select_outputs as select_outputs,
 )
 from ._complexity.approximate import sample_entropy_in_metric as sample_entropy_in_metric
-from ._declaration import Block as Block, Measure as Measure, Pool as Pool, Values as Values
+from ._declaration import (
+    NULLS as NULLS,
+    Block as Block,
+    Measure as Measure,
+    Pool as Pool,
+    Values as Values,
+)
 from ._own import OwnMeasure as OwnMeasure
 from ._spectral.filter import filter_design as filter_design
 from ._spectral.fourier import analytic_by_stretch as analytic_by_stretch

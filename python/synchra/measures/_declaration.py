@@ -1,7 +1,7 @@
 """What a measure must say about itself for the pipeline to run it."""
 
 import inspect
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol, TypeVar
 
@@ -13,6 +13,13 @@ from .._types import Bands, FloatArray
 
 T = TypeVar("T")
 
+#: What each kind of surrogate gives a channel.
+NULLS = {
+    "phase": "new Fourier phases",
+    "shift": "a rotation in time",
+    "shuffle": "shuffled samples",
+    "trials": "shuffled windows",
+}
 #: Keywords of an array function that the pipeline sets itself.
 _MANAGED = {"n_window", "n_step", "bands", "pairs", "methods", "n_jobs"}
 
@@ -124,6 +131,8 @@ class Measure:
     added: Mapping[str, Any] = field(default_factory=dict)
     #: For the methods paragraph: what it means that a parameter is None.
     unset: Mapping[str, str] = field(default_factory=dict)
+    #: And, given the parameters, those of them that have no effect.
+    idle: Callable[[Mapping[str, Any]], Collection[str]] = lambda _: ()
     #: Keywords of `bandpass` that the measure's definition fixes.
     filter: Mapping[str, Any] = field(default_factory=dict)
     #: If set, the default window is this many periods of the signal's spectral peak.
@@ -142,8 +151,7 @@ class Measure:
     symmetry: Mapping[str, Literal["antisymmetric", "complement", "directed"]] = field(
         default_factory=dict
     )
-    #: The surrogate that gives its null. Each channel on its own gets new Fourier phases, is
-    #: rotated in time, has its samples shuffled, or (for a pool) has its windows shuffled.
+    #: The surrogate that gives its null, one of `NULLS`; "trials" is for a pool.
     null: Literal["phase", "shift", "shuffle", "trials"] | None = None
     #: A warning for windows of fewer samples than this, under which it is biased.
     unbiased_from: int = 0

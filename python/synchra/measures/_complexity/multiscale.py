@@ -1,6 +1,6 @@
 """Multiscale entropy."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
@@ -111,11 +111,17 @@ def multiscale_entropy(
     return several_each("multiscale entropy", measured, data)
 
 
+def _idle(given: Mapping[str, Any]) -> list[str]:
+    entropy = given.get("entropy", "sample")
+    return [name for name, (_, owners) in _PARTICULAR.items() if entropy not in owners]
+
+
 def _refuse_idle_options(given: dict[str, Any]) -> None:
     kinds = ("sample", "fuzzy", "permutation", "dispersion")
     entropy = _checks.choice("entropy", given["entropy"], kinds)
-    for name, (default, owners) in _PARTICULAR.items():
-        if entropy not in owners and given[name] != default:
+    for name in _idle(given):
+        default, owners = _PARTICULAR[name]
+        if given[name] != default:
             raise ValueError(
                 f"{name} has no effect on entropy={entropy!r}, got {given[name]!r}; "
                 f"it serves {', '.join(map(repr, owners))}"
@@ -134,6 +140,7 @@ DECLARED = (
         rows="channel",
         compute=each_window(multiscale_entropy),
         null="phase",
+        idle=_idle,
         axis="scale",
         axis_values=lambda parameters, *_: listed_scales(parameters["scales"])[0],
     ),
