@@ -175,7 +175,18 @@ def job(benchmark, record):
     The first file warms both up and gives the memory. ``difference`` is as in `race`.
     """
 
-    def run(work, peer, ours, theirs, files, *, target, tolerance, difference=relative_difference):
+    def run(
+        work,
+        peer,
+        ours,
+        theirs,
+        files,
+        *,
+        target,
+        tolerance,
+        difference=relative_difference,
+        note="",
+    ):
         totals, errors = np.zeros(2), []
 
         def each_file():
@@ -201,7 +212,7 @@ def job(benchmark, record):
             peer_seconds=totals[1],
             difference=max(errors),
             target=target,
-            note="the memory is that of one file",
+            note=f"the memory is that of one file; {note}",
             megabytes=memory[0],
             peer_megabytes=memory[1],
         )

@@ -40,16 +40,16 @@ def script(path):
     return pd.DataFrame(table)
 
 
-def largest_difference(ours, theirs):
-    """Of all but the exponents, which two optimisers give within 0.01 nearly always."""
-    errors = np.abs(ours["value"].to_numpy().reshape(theirs.shape[::-1]).T / theirs - 1)
-    assert errors.pop("aperiodic_exponent").quantile(0.9) < 0.01
-    return float(errors.to_numpy().max())
-
-
 @pytest.mark.filterwarnings("ignore::synchra.SynchraWarning")
 def test_from_files_to_a_table(job, data_dir):
-    files = sorted((data_dir / "eegmat").glob("*.edf"))
+    files, of_exponents = sorted((data_dir / "eegmat").glob("*.edf")), []
+
+    def largest_difference(ours, theirs):
+        """Of all but the exponents, which two optimisers give within 1% nearly always."""
+        errors = np.abs(ours["value"].to_numpy().reshape(theirs.shape[::-1]).T / theirs - 1)
+        of_exponents.extend(errors.pop("aperiodic_exponent"))
+        return float(errors.to_numpy().max())
+
     job(
         "Band power, aperiodic slope, four entropies, DFA, Higuchi and Hjorth, with our quality "
         f"check, eegmat's {len(files)} files to table",
@@ -60,7 +60,9 @@ def test_from_files_to_a_table(job, data_dir):
         target=30,
         tolerance=1e-7,
         difference=largest_difference,
+        note="the difference leaves out the fitted slopes, of which nine in ten agree within 1%",
     )
+    assert np.mean(np.less(of_exponents, 0.01)) > 0.9
 
 
 def test_one_update_of_a_stream(benchmark, record, data_dir):
