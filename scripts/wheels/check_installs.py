@@ -24,7 +24,9 @@ SHIPPED = [
     "synchra/__init__.pyi",
     "synchra/_report/templates/report.html",
 ]
-HIDE_SYSTEM = "-Ccmake.define.CMAKE_IGNORE_PATH=/usr/include;/usr/share/eigen3/cmake"
+HIDE_SYSTEM = (
+    "--config-settings=cmake.define.CMAKE_IGNORE_PATH=/usr/include;/usr/share/eigen3/cmake"
+)
 LOADED_FILES = "import synchra._core; print(open('/proc/self/maps').read())"
 WINDOWS = sys.platform == "win32"
 RUNTIME_LICENCES = (
