@@ -149,12 +149,16 @@ def test_write_beyond_a_real_size_limit_is_one_line_and_resumes(tmp_path, out, c
     assert "1 from checkpoints" in cli(*command).out
 
 
-@contextmanager
-def cluster(folder, site, scheduler_site=None):
-    """Yield the address of a scheduler with two workers, and its process."""
+def need_dask():
     if WINE:
         pytest.skip("Dask waits for ever for the coarse clock of Windows, which Wine lacks")
     pytest.importorskip("distributed")
+
+
+@contextmanager
+def cluster(folder, site, scheduler_site=None):
+    """Yield the address of a scheduler with two workers, and its process."""
+    need_dask()
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     local += ["--scheduler-file", (file := folder / "scheduler.json")]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": folder}
@@ -216,7 +220,7 @@ def test_dask_gives_the_local_table_though_a_worker_is_killed(
 
 
 def test_address_without_a_scheduler_is_one_line(data, out, cli, monkeypatch):
-    pytest.importorskip("distributed")
+    need_dask()
     monkeypatch.setattr(_cohort_dask, "_CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
