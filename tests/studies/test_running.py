@@ -1,8 +1,6 @@
 """Preprocessing, the checks before measuring, and resuming: the same in every study."""
 
 import json
-import os
-import signal
 import subprocess
 import sys
 import time
@@ -141,7 +139,7 @@ def test_the_command_resumes_after_a_kill_and_then_tidies_up(cli, cohort, tmp_pa
     with subprocess.Popen([sys.executable, "-m", "synchra", *arguments]) as process:
         while process.poll() is None and not any(out.glob(".checkpoints/study-*")):
             time.sleep(0.005)
-        os.kill(process.pid, signal.SIGKILL)
+        process.kill()
     outcome = cli(*arguments)
     assert (outcome.status, outcome.out[:12]) == (0, "Resumed from")
     outputs = json.loads((out / "run.json").read_text())["outputs"]
