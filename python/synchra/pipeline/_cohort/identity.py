@@ -13,7 +13,7 @@ from .._preprocess.steps import Preprocessing
 from .options import FILE_OPTIONS
 
 #: Raise it with any change to what a file is read as, or to the values of a measure.
-_REVISION = 1
+_REVISION = 2
 #: The options that checkpoints of format 1 always name. Any other counts only if it is changed.
 _FORMAT_1 = (
     "measures bands regions window step params channels montage sfreq pairs tmin tmax "
