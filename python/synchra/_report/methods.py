@@ -18,7 +18,6 @@ _MENDS = {
     "masked_clipping": "masking of clipped samples of {}",
 }
 _ROWS = {"region": "", "channel": " for each channel", "member": " for each channel"}
-#: Keywords that change how a value is computed, and never the value.
 
 
 def methods(record: Json) -> tuple[str, list[str]]:
